@@ -1,0 +1,183 @@
+"""Exact neighbour counts for the top-hat weight.
+
+Positions are 32-bit integers with the box 2³² wide, so a difference wraps round the torus by overflow.
+
+The shell list: each agent is given a ball (an anchor and a budget) in which it is expected to stay.
+While all do, the triangle inequality settles most pairs as inside or outside R for good.
+Only the others, the shell, are tested at each step, in exact integer arithmetic.
+"""
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+from numpy import float32, int32, int64, uint32, uint64
+
+from ._jit import Array, Axes, entry, inner
+from .lanes import LANES, Vector, bits, convert, fabs, fma, load, ones, select, store
+
+BOX = 2**32
+_LANE = np.arange(LANES, dtype=int32)
+
+
+@inner
+def within(axes: Axes, x: Array, i: int, j: int, radius2: int) -> bool:
+    """The exact test: are agents i and j within the radius?"""
+    total = uint64(0)
+    for c in range(len(axes)):
+        gap = int64(int32(x[c, i] - x[c, j]))
+        total += uint64(gap * gap)
+    return total <= uint64(radius2)
+
+
+@inner
+def overspent(axes: Axes, x: Array, anchor: Array, budget: Array) -> bool:
+    """Has any agent left its ball?"""
+    left = 0
+    for i in range(0, len(budget), LANES):
+        excess = load(budget, (i,)) * load(budget, (i,)) * -1
+        for c in range(len(axes)):
+            gap = convert(load(x, (c, i)) - load(anchor, (c, i)), float32)
+            excess = fma(gap, gap, excess)
+        left |= bits(0 < excess)
+    return left != 0
+
+
+@inner
+def _sort_into_cells(axes: Axes, anchor: Array, n: int, cells: Array) -> tuple[Array, Array]:
+    """Counting sort: the agents in cell order, and where each cell starts."""
+    cell = np.zeros(n, uint32)
+    for c in range(len(axes)):
+        for i in range(n):
+            cell[i] = cell[i] * cells[c] + (int64(uint32(anchor[c, i])) * cells[c] >> 32)
+    start = np.zeros(cells[0] * cells[1] * cells[2] + 1, uint32)
+    for i in range(n):
+        start[cell[i]] += 1
+    for k in range(1, len(start)):
+        start[k] += start[k - 1]
+    order = np.empty(n, uint32)
+    for i in range(n):
+        start[cell[i]] -= 1
+        order[start[cell[i]]] = i
+    return order, start
+
+
+@inner
+def _span(centre: int, reach: int, cells: int) -> tuple[int, int]:
+    """The first cell along an axis that lies within reach, and how many do."""
+    first = (int64(uint32(centre)) - reach) * cells >> 32
+    number = ((int64(uint32(centre)) + reach) * cells >> 32) - first + 1
+    if number >= cells:
+        return 0, cells
+    return first + cells if first < 0 else first, number
+
+
+@inner
+def _classify(
+    axes: Axes, anchor: Array, budget: Array, sure: Array, i: int, first: int, end: int, radius: float
+) -> tuple[int, int]:
+    """Compare agent i with a block of others: how many are sure neighbours, and a bit mask of the shell."""
+    mine, theirs, lane = budget[uint64(i)], load(budget, (first,)), load(_LANE, (0,))
+    gap = convert(load(anchor, (0, first)) - anchor[0, uint64(i)], float32)
+    distance2 = gap * gap
+    for c in range(1, len(axes)):
+        gap = convert(load(anchor, (c, first)) - anchor[c, uint64(i)], float32)
+        distance2 = fma(gap, gap, distance2)
+    # The pair belongs to the agent with the larger budget, whose search is sure to find the other.
+    owned = (lane < end - first) & ((theirs < mine) | ((theirs == mine) & (i - first < lane)))
+    near, far = (radius - mine) - theirs, (radius + mine) + theirs
+    inside = owned & (distance2 < near * fabs(near))
+    before = load(sure, (first,))
+    store(sure, (first,), select(inside, before + 1, before))
+    return ones(bits(inside)), bits(owned & (distance2 <= far * far)) & ~bits(inside)
+
+
+@inner
+def build_shell(
+    axes: Axes, x: Array, anchor: Array, budget: Array, awake: int, radius2: int, cells: Array,
+    shell: Array, count: Array,
+) -> tuple[int, int]:  # fmt: skip
+    """List the shell as rows (i, j, inside), and set ``count`` from all pairs with an awake member.
+
+    Returns the shell's size and the number of blocks searched. The counts are right even if the shell
+    is too large for its array.
+    """
+    n, dim, radius = len(count), len(axes), float32(np.sqrt(radius2))
+    order, start = _sort_into_cells(axes, anchor, n, cells)
+    anchors, budgets = np.zeros((dim, n + LANES), int32), np.zeros(n + LANES, float32)
+    sure = np.zeros(n + LANES, int32)
+    for k in range(n):
+        i = order[k]
+        count[i] = 0
+        for c in range(dim):
+            anchors[c, k] = anchor[c, i]
+        if i < awake:  # widened by several times the rounding error of single precision
+            budgets[k] = budget[i] + float32(2e-6) * (budget[i] + radius) + float32(1)
+
+    size = blocks = 0
+    for k in range(n):
+        i = order[k]
+        if i >= awake:
+            continue
+        reach = int64(radius + 2.001 * budgets[k])
+        slab, slabs = _span(anchors[0, k], reach, cells[0]) if dim == 3 else (0, 1)
+        row, rows = _span(anchors[dim - 2, k], reach, cells[dim - 2]) if dim > 1 else (0, 1)
+        cell, length = _span(anchors[dim - 1, k], reach, cells[dim - 1])
+        per_row, per_slab = cells[dim - 1], cells[dim - 2] if dim > 1 else 1
+        for a in range(slab, slab + slabs):
+            for b in range(row, row + rows):
+                base = ((a - cells[0] * (a >= cells[0])) * per_slab + b - per_slab * (b >= per_slab)) * per_row
+                low, high = cell, cell + length
+                while high > 0:  # twice if the window crosses the seam
+                    end = int64(start[base + min(high, per_row)])
+                    for first in range(int64(start[base + low]), end, LANES):
+                        blocks += 1
+                        found, mask = _classify(axes, anchors, budgets, sure, k, first, end, radius)
+                        count[i] += found
+                        while mask:
+                            j = order[uint64(first + trailing_zeros(mask))]
+                            mask &= mask - 1
+                            inside = within(axes, x, i, j, radius2)
+                            count[i] += inside
+                            count[j] += inside
+                            if size < len(shell):
+                                shell[size, 0], shell[size, 1], shell[size, 2] = i, j, inside
+                            size += 1
+                    low, high = 0, high - per_row
+    for k in range(n):
+        count[order[k]] += sure[k]
+    return size, blocks
+
+
+def plan_cells(n: int, dim: int, radius: float) -> Array:
+    """Cells per axis: fine along the last, and across it wide enough that a search fills whole vectors."""
+    cells = np.ones(3, int64)
+    cells[dim - 1] = min(n, 8 / radius)
+    if dim > 1:
+        cells[: dim - 1] = max(1, min(0.5 / radius, (2 * radius * n / 40) ** (1 / (dim - 1))))
+    return cells
+
+
+@entry
+def _count_sorted(packed: Array, radius: int) -> Array:
+    n = len(packed)
+    count, ends = np.empty(n, int32), np.zeros(2 * n + 1, int32)
+    ahead = 0  # one past the last agent within reach to the right, counted on round the circle
+    for k in range(n):
+        limit = (packed[k] >> 32) + radius
+        while (packed[ahead] >> 32 if ahead < n else (packed[ahead - n] >> 32) + BOX) <= limit:
+            ahead += 1
+        count[k] = ahead - k
+        ends[ahead] += 1
+    # An agent's neighbours to the left are those whose reach to the right covers it.
+    out, here, wrapped = np.empty(n, int32), 0, ends[n:].sum()
+    for k in range(n):
+        here, wrapped = here - ends[k], wrapped - ends[n + k]
+        out[packed[k] & 0xFFFFFFFF] = count[k] + here + wrapped
+        here += 1
+    return out
+
+
+def count_on_line(x: Array, radius: float) -> Array:
+    """Counts in one dimension by sorting and two pointers, at a cost that does not grow with density."""
+    packed = x.astype(int64) << 32 | np.arange(len(x))
+    packed.sort()
+    return _count_sorted(packed, int(radius * BOX))

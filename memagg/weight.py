@@ -1,0 +1,105 @@
+"""The weight W, with which an agent counts its neighbours, and the density that it perceives."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _checks, torus
+from ._checks import Floats, Function
+
+
+@dataclass(frozen=True)
+class Weight:
+    """W(x) = profile(|x| / radius) inside the radius, scaled to integrate to 1. No profile: the top-hat."""
+
+    radius: float
+    dim: int
+    profile: Function | None = None
+
+    def __post_init__(self) -> None:
+        if self.profile is not None and not callable(self.profile):
+            raise TypeError(
+                "weight must be None (the top-hat) or a function of distance / radius, "
+                f"such as lambda u: 1 - u; got {self.profile!r}."
+            )
+        if self.volume == 0:
+            raise ValueError("weight is 0 everywhere on [0, 1]; give a profile that is positive somewhere.")
+
+    def _shape(self, u: Floats) -> Floats:
+        return np.ones_like(u) if self.profile is None else _checks.evaluate("weight", self.profile, u)
+
+    def _average(self, factor: Function) -> float:
+        """The mean over the unit ball of profile(u) * factor(u)."""
+        from scipy.integrate import quad
+
+        def integrand(u: float) -> float:
+            return self.dim * u ** (self.dim - 1) * self._shape(np.array([u]))[0] * factor(u)
+
+        return quad(integrand, 0, 1, points=np.arange(1, 16) / 16, limit=2000, epsabs=1e-12, epsrel=1e-9)[0]
+
+    @cached_property
+    def volume(self) -> float:
+        """The integral of the profile, by which it is divided."""
+        ball = torus.ball_volume(self.radius, self.dim)
+        if self.profile is None:
+            return ball
+        self._shape(np.linspace(0, 1, 257))  # quadrature never looks at the two ends
+        return ball * self._average(lambda u: 1.0)
+
+    def __call__(self, distance: Floats) -> Floats:
+        u = distance / self.radius
+        return np.where(u <= 1, self._shape(np.minimum(u, 1)), 0) / self.volume
+
+    def transform(self, wave_number: float) -> float:
+        """The Fourier transform Ŵ(k), which is real and is 1 at k = 0."""
+        from scipy.special import j0, spherical_jn, hyp0f1
+
+        z = wave_number * self.radius
+        if self.profile is None:
+            return float(hyp0f1(self.dim / 2 + 1, -z * z / 4))  # sin z / z, 2 J1(z) / z, 3 j1(z) / z
+        wave = (np.cos, j0, lambda s: spherical_jn(0, s))[self.dim - 1]  # a plane wave's mean on a sphere
+        return self._average(lambda u: wave(z * u)) * torus.ball_volume(self.radius, self.dim) / self.volume
+
+    def density(self, x: Floats) -> Floats:
+        """The density perceived at each of the (N, d) positions, which must lie inside the box."""
+        n = len(x)
+        if self.profile is None and self.dim == 1:
+            line = np.sort(x[:, 0])
+            line = np.concatenate([line - 1, line, line + 1])
+            right = np.searchsorted(line, x[:, 0] + self.radius, "right")
+            return (right - np.searchsorted(line, x[:, 0] - self.radius)) / (n * self.volume)
+
+        from scipy.spatial import KDTree
+
+        tree = KDTree(x, boxsize=1.0)
+        if self.profile is None:
+            return tree.query_ball_point(x, self.radius, return_length=True) / (n * self.volume)
+        total = np.zeros(n)
+        block = max(1, 2**23 // max(n, 1))  # bounds the list of pairs, even if all agents share one spot
+        for first in range(0, n, block):
+            part = tree if block >= n else KDTree(x[first : first + block], boxsize=1.0)
+            pairs = part.sparse_distance_matrix(tree, self.radius, output_type="ndarray")
+            total[first : first + block] = np.bincount(pairs["i"], self(pairs["v"]), part.n)
+        return total / n
+
+
+def perceived_density(positions: ArrayLike, radius: float, weight: Function | None = None) -> Floats:
+    """The density ϑ that each agent perceives on the unit torus.
+
+    With the default top-hat, ϑ = (agents within ``radius``, itself included) / (N × volume of the ball).
+
+    Args:
+        positions: Shape (N, d), or (N,) in one dimension.
+        radius: The sampling radius R, below 0.5.
+        weight: A radial profile, as in :class:`Model`.
+
+    Returns:
+        Shape (N,).
+
+    >>> perceived_density([0.01, 0.99, 0.5, 0.7], radius=0.125)  # the first two meet across the seam
+    array([2., 2., 1., 1.])
+    """
+    x = torus.as_positions(positions)
+    return Weight(_checks.below_half("radius", radius), x.shape[1], weight).density(x)
