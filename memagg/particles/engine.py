@@ -1,18 +1,19 @@
 """Drives the compiled loops in short chunks, each of which turns one whole state into the next."""
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from .._checks import Floats
+from .._checks import Floats, fits_in_memory
 from ..model import Model
 from ._jit import Array
+from .clock import Seed
 from .lanes import LANES
 from .neighbours import BOX, count_on_line, plan_cells
 from .stepping import SAMPLE_EVERY, Scheme, advance, step_once
 
 EPOCH = 8192  # negligible memory is cleared at multiples of this step, so that chunking cannot matter
-Seed = tuple[int, ...]
 
 
 class State(NamedTuple):
@@ -47,6 +48,12 @@ def _padded(array: Array) -> Array:
     out = np.zeros((*array.shape[:-1], n + -n % LANES), array.dtype)
     out[..., :n] = array
     return out
+
+
+def check_size(model: Model) -> None:
+    """Refuse a model whose state, with its working copies and the shell, would not fit in memory."""
+    size = model.n_agents * (model.dim * (32 * model.layers + 64) + 400)
+    fits_in_memory("This model", size, "lower n_agents or layers")
 
 
 def make_scheme(model: Model, dt: float) -> Scheme:
@@ -101,7 +108,17 @@ class Engine:
             return State(step, x, y, count_on_line(x[0], self.model.radius))
         return State(step, x, y, self.model._weight.density(from_grid(x)))
 
-    def chunk(self, state: State, stop: int) -> State:
+    def walk(self, state: State, stops: Iterable[int]) -> Iterator[State]:
+        """Yield ``state``, then the state after each chunk, passing through every step in ``stops``."""
+        yield state
+        for stop in stops:
+            while state.step < stop:
+                state = self._chunk(state, stop)
+                if not np.isfinite(state.y).all():
+                    raise FloatingPointError("The memory overflowed; lower response or dt, or raise alpha.")
+                yield state
+
+    def _chunk(self, state: State, stop: int) -> State:
         """Advance toward step ``stop`` by a small fraction of a second's work, and at least one step."""
         if not self.shell:
             new = self._one_step(state)
