@@ -10,7 +10,8 @@ from ..model import Model
 from ._jit import Array
 from .clock import Seed
 from .lanes import LANES
-from .neighbours import BOX, count_on_line, plan_cells
+from .line import count_on_line
+from .neighbours import BOX, plan_cells
 from .stepping import SAMPLE_EVERY, Scheme, advance, step_once
 
 EPOCH = 8192  # negligible memory is cleared at multiples of this step, so that chunking cannot matter
@@ -105,7 +106,7 @@ class Engine:
             blank = State(step, x, y, np.zeros(x.shape[1], np.int32))
             return self._by_shell(blank, step, np.ones(x.shape[1], bool))
         if self.model.weight is None:
-            return State(step, x, y, count_on_line(x[0], self.model.radius))
+            return State(step, x, y, count_on_line(x[0], int(self.model.radius * BOX)))
         return State(step, x, y, self.model._weight.density(from_grid(x)))
 
     def walk(self, state: State, stops: Iterable[int]) -> Iterator[State]:
@@ -136,7 +137,7 @@ class Engine:
         return new
 
     def _kicks(self, state: State) -> Array:
-        return self.table[state.seen] if self.model.weight is None else self._kick(state.seen)
+        return self.table.take(state.seen) if self.model.weight is None else self._kick(state.seen)
 
     def _one_step(self, state: State) -> State:
         n = len(self.keys)

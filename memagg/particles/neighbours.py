@@ -11,8 +11,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy import float32, int32, int64, uint32, uint64
 
-from ._jit import Array, Axes, entry, inner
-from .lanes import LANES, Vector, bits, convert, fabs, fma, load, ones, select, store
+from ._jit import Array, Axes, inner
+from .lanes import LANES, bits, convert, fabs, fma, load, ones, select, store
 
 BOX = 2**32
 _LANE = np.arange(LANES, dtype=int32)
@@ -154,30 +154,3 @@ def plan_cells(n: int, dim: int, radius: float) -> Array:
     if dim > 1:
         cells[: dim - 1] = max(1, min(0.5 / radius, (2 * radius * n / 40) ** (1 / (dim - 1))))
     return cells
-
-
-@entry
-def _count_sorted(packed: Array, radius: int) -> Array:
-    n = len(packed)
-    count, ends = np.empty(n, int32), np.zeros(2 * n + 1, int32)
-    ahead = 0  # one past the last agent within reach to the right, counted on round the circle
-    for k in range(n):
-        limit = (packed[k] >> 32) + radius
-        while (packed[ahead] >> 32 if ahead < n else (packed[ahead - n] >> 32) + BOX) <= limit:
-            ahead += 1
-        count[k] = ahead - k
-        ends[ahead] += 1
-    # An agent's neighbours to the left are those whose reach to the right covers it.
-    out, here, wrapped = np.empty(n, int32), 0, ends[n:].sum()
-    for k in range(n):
-        here, wrapped = here - ends[k], wrapped - ends[n + k]
-        out[packed[k] & 0xFFFFFFFF] = count[k] + here + wrapped
-        here += 1
-    return out
-
-
-def count_on_line(x: Array, radius: float) -> Array:
-    """Counts in one dimension by sorting and two pointers, at a cost that does not grow with density."""
-    packed = x.astype(int64) << 32 | np.arange(len(x))
-    packed.sort()
-    return _count_sorted(packed, int(radius * BOX))

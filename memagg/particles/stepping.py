@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy import float32, int32, int64, uint32, uint64
+from numpy import float32, int32, uint32
 
 from ._jit import Array, Axes, entry, inner
 from .lanes import LANES, Vector, convert, fma, load, rint, select, sqrt, store
@@ -11,6 +11,8 @@ from .neighbours import BOX, build_shell, overspent, within
 from .noise import draw_step
 
 SAMPLE_EVERY = 100  # steps between two samples of speed against neighbour count
+_SIGMAS = 4.0  # standard deviations of noise that a budget allows for
+_BLOCK_COST, _AGENT_COST = 5, 12  # what building a shell costs, in tests of one pair
 _LARGEST = float32(2**31 - 128)  # the largest single-precision number that fits in 32 signed bits
 
 
@@ -70,7 +72,7 @@ def _plan(
         bend = time * min(0.6 * steps * scheme.decay[0], 0.5)
         push = time * min(0.6 * steps, 1 / scheme.decay[0]) * scheme.feed[0] * (layers > 1)
     for i in range(0, len(kick), LANES):
-        room = convert(load(kick, (i,)), float32) * (SIGMAS * spread)
+        room = convert(load(kick, (i,)), float32) * (_SIGMAS * spread)
         for k in range(min(layers, 2)):
             size2 = room * 0
             for c in range(len(axes)):
@@ -82,9 +84,6 @@ def _plan(
         for c in range(len(axes)):
             store(anchor, (c, i), load(x, (c, i)) + load(anchor, (c, i)) if layers else load(x, (c, i)))
         store(budget, (i,), fma(select(room < 1, room, 1), BOX, steps + 2))  # and a step's rounding
-
-
-SIGMAS = 4.0
 
 
 @inner
@@ -125,7 +124,7 @@ def advance(
     while True:
         if step == begin or size > len(shell) or overspent(axes, x, anchor, budget):
             if step > begin:  # the cost is least where testing the shell takes as long as building it
-                wasteful = size > len(shell) or size * (step - built) > BLOCK_COST * blocks + AGENT_COST * n
+                wasteful = size > len(shell) or size * (step - built) > _BLOCK_COST * blocks + _AGENT_COST * n
                 horizon = max(horizon * 0.8, 0.01) if wasteful else min(horizon * 1.1, 4096.0)
             _plan(axes, x, y, kick, scheme, horizon, anchor, budget)
             size, blocks = build_shell(axes, x, anchor, budget, awake, radius2, cells, shell, count)
@@ -156,6 +155,3 @@ def advance(
             return x, y, count, step, horizon
         _step(axes, x, y, kick, z, draw_step(keys, step, dim, step == begin, z), scheme, step % 2)
         step += 1
-
-
-BLOCK_COST, AGENT_COST = 5, 12

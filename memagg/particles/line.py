@@ -1,0 +1,52 @@
+"""Exact neighbour counts in one dimension, at a cost per agent that does not grow with density."""
+
+import numpy as np
+from numpy import int32, int64, uint32, uint64
+
+from ._jit import Array, entry, inner
+from .neighbours import BOX
+
+
+@inner
+def _sort(x: Array) -> Array:
+    """Each position in the high half of a word, its agent in the low half, in order.
+
+    A radix sort: NumPy's own sort takes several times as long on some processors.
+    """
+    n = len(x)
+    packed, spare, start = np.empty(n, int64), np.empty(n, int64), np.zeros((3, 2048), uint32)
+    for i in range(n):
+        packed[i] = int64(uint32(x[i])) << 31 | i
+        for digit in range(3):
+            start[digit, packed[i] >> 31 + 11 * digit & 2047] += 1
+    for digit in range(3):
+        place, total = start[digit], 0
+        for value in range(2048):
+            place[value], total = total, total + place[value]
+        for word in packed:
+            value = word >> 31 + 11 * digit & 2047
+            spare[place[value]] = word
+            place[value] += 1
+        packed, spare = spare, packed
+    return packed
+
+
+@entry
+def count_on_line(x: Array, radius: int) -> Array:
+    """The number of agents within ``radius`` grid points of each, by two pointers in sorted order."""
+    n, packed = len(x), _sort(x)
+    reach, ends = np.empty(n, int32), np.zeros(2 * n + 1, int32)
+    k = ahead = 0  # ahead: one past the last agent within reach to the right, counted on round the circle
+    while k < n:  # advances one pointer or the other, with no branch to mispredict
+        lap = ahead >= n
+        inside = (packed[uint64(ahead - lap * n)] >> 31) + lap * BOX <= (packed[uint64(k)] >> 31) + radius
+        reach[uint64(k)] = ahead
+        ahead, k = ahead + inside, k + 1 - inside
+    for ahead in reach:
+        ends[ahead] += 1
+    # An agent's neighbours to the left are those whose reach to the right covers it.
+    count, ended, wrapped = np.empty(n, int32), 0, ends[n:].sum()
+    for k in range(n):
+        ended, wrapped = ended + ends[k], wrapped - ends[n + k]
+        count[packed[k] & 2**31 - 1] = reach[k] - ended + wrapped
+    return count

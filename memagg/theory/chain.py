@@ -1,0 +1,112 @@
+"""How a chain of layers passes on a kick, in units where its mobility 1 / ∏α is 1.
+
+In those units the kernel is the probability density of a sum of exponential delays, one for each layer.
+"""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg, special
+
+from .._checks import Floats
+from ..model import Model
+
+
+class EqualChain:
+    """K layers with one rate α / ε, for any real K > 0. The delay has a Gamma distribution."""
+
+    def __init__(self, layers: float, rate: float) -> None:
+        self.layers, self.slowest, self.fastest = layers, rate, rate
+
+    def kernel(self, t: Floats, log_scale: float = 0.0) -> Floats:
+        """The delay's density, times exp(log_scale)."""
+        z, k = self.slowest * t, self.layers
+        return self.slowest * np.exp(special.xlogy(k - 1, z) - z - special.gammaln(k) + log_scale)
+
+    def displacement(self, t: Floats) -> Floats:
+        """Φ, the integral of the kernel."""
+        return special.gammainc(self.layers, self.slowest * t)
+
+    def spread(self, t: Floats) -> Floats:
+        """σ² / G², the stationary mean squared displacement.
+
+        It equals E|t − Δ| − E|Δ|, where Δ is the difference of two delays. Δ is normal with a Gamma-distributed
+        variance, so one smooth integral remains, for which the trapezoid rule converges exponentially.
+        """
+        k, step = self.layers, min(0.25, 0.4 / math.sqrt(self.layers))
+        low, high = special.gammaincinv(k, 1e-18), special.gammainccinv(k + 1, 1e-18)
+        log_v = np.arange(math.log(max(low, 1e-60)), math.log(high), step)
+        weights = np.exp(k * log_v - np.exp(log_v) - special.gammaln(k)) * step
+        if low > 1e-60:
+            weights /= weights.sum()  # removes the rounding error of gammaln at large K
+        total = t * (1 - weights.sum()) * (low <= 1e-60)  # Δ is as good as 0 below the range
+        for weight, width in zip(weights, 2 * np.exp(log_v / 2) / self.slowest):
+            z = np.minimum(t / width, 1e100)
+            total = total + weight * (t * special.erf(z) + width / math.sqrt(math.pi) * np.expm1(-z * z))
+        return total
+
+
+class Chain:
+    """Layers with any rates. Every sum has positive terms only, so nearly equal rates lose no digits."""
+
+    def __init__(self, rates: Floats) -> None:
+        self.rates, self.layers, self.slowest, self.fastest = rates, len(rates), rates.min(), rates.max()
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """The stationary covariance of the layers under unit noise."""
+        drift, noise = np.diag(-self.rates) + np.diag(self.rates[:-1], 1), np.zeros((self.layers,) * 2)
+        noise[-1, -1] = self.rates[-1] ** 2
+        return linalg.solve_continuous_lyapunov(drift, -noise)
+
+    def _evolve(self, t: Floats, start: Floats, integrals: int) -> Floats:
+        """The first layer at time t, from the layers ``start``, integrated over time so many times.
+
+        This is one row of a matrix exponential, by scaling and squaring. General routines are accurate only
+        relative to the largest entry, and the entry needed here can be the smallest by many decades.
+        """
+        decay = np.concatenate([np.zeros(integrals), self.rates])
+        feed, n = np.concatenate([np.ones(integrals), self.rates[:-1]]), len(decay)
+        shifted = np.diag(self.fastest - decay) + np.diag(feed, 1)  # has no negative entry
+        flat, out, diagonal, block = t.ravel(), np.empty(t.size), np.arange(n), max(1, 2**16 // n**2)
+        for first in range(0, t.size, block):
+            part = flat[first : first + block, None]
+            squarings = math.ceil(math.log2(max(2 * self.fastest * part.max(), 2 * n)))
+            h = part / 2.0**squarings
+            power = np.broadcast_to(np.eye(n), (len(part), n, n))
+            for order in range(18, 0, -1):
+                power = np.eye(n) + (power @ shifted) * (h[..., None] / order)
+            power = power * np.exp(-self.fastest * h[..., None])
+            for _ in range(squarings):
+                power, h = power @ power, 2 * h
+                power[:, diagonal, diagonal] = np.exp(-decay * h)  # stops rounding errors from doubling
+            out[first : first + block] = power[:, 0, integrals:] @ start
+        return out.reshape(t.shape)
+
+    def kernel(self, t: Floats, log_scale: float = 0.0) -> Floats:
+        """The delay's density, times exp(log_scale)."""
+        return self._evolve(t, np.eye(self.layers)[-1] * self.rates, 0) * np.exp(log_scale)
+
+    def displacement(self, t: Floats) -> Floats:
+        """Φ, the integral of the kernel."""
+        return self._evolve(t, np.eye(self.layers)[-1] * self.rates, 1)
+
+    def correlation(self, t: Floats) -> Floats:
+        """The velocity's stationary autocorrelation, over G²."""
+        return self._evolve(t, self.covariance[0], 0)
+
+    def spread(self, t: Floats) -> Floats:
+        """σ² / G², the stationary mean squared displacement."""
+        return 2 * self._evolve(t, self.covariance[0], 2)
+
+
+def chain_of(model: Model) -> EqualChain | Chain:
+    """The chain of a model with K > 0."""
+    rates = np.atleast_1d(np.divide(model.alpha, model.epsilon))
+    return EqualChain(model.layers, rates[0]) if (rates == rates[0]).all() else Chain(rates)
+
+
+def log_mobility(model: Model) -> float:
+    """The logarithm of ∫κ = 1 / ∏α: how far a unit kick carries an agent in the end."""
+    return -model.layers * float(np.mean(np.log(model.alpha))) if model.layers else 0.0

@@ -1,0 +1,50 @@
+"""The memoryless equation ∂ϱ/∂t = ½ Δ(G(W∗ϱ)² ϱ), by finite volumes with adaptive steps."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from .._checks import Floats
+from ..model import Model
+from .grid import patankar_step, variance_field
+
+
+def _half_laplacian(cells: int, dim: int) -> sparse.csc_array:
+    shift = sparse.eye_array(cells, k=1) + sparse.eye_array(cells, k=1 - cells)
+    line = (shift + shift.T - 2 * sparse.eye_array(cells)) * cells**2 / 2
+    return sparse.csc_array(line if dim == 1 else sparse.kronsum(line, line))
+
+
+def evolve(model: Model, density: Floats, times: Floats, dt: float | None) -> Iterator[tuple[Floats, Floats]]:
+    """Yield ϱ and the pressure G²ϱ / 2 at each time."""
+    variance, laplacian = variance_field(model, len(density)), _half_laplacian(len(density), model.dim)
+    column = np.repeat(np.arange(density.size), np.diff(laplacian.indptr))
+    identity, matrix = laplacian.indices == column, laplacian.copy()
+
+    def implicit(old: Floats, step: float, rate: Floats) -> Floats:
+        # Solving for the change keeps the rounding error, and so the loss of mass, as small as the change.
+        matrix.data = identity - step * laplacian.data * rate.ravel()[column]
+        pressure = (rate * old).ravel()
+        change = splu(matrix, "MMD_AT_PLUS_A").solve(step * (laplacian @ (pressure - pressure.mean())))
+        return np.maximum(old + change.reshape(old.shape), 0)  # cuts off rounding errors only
+
+    time, wanted, attempts = 0.0, dt or 1e-4, 0
+    for mark in times:
+        while time < mark:
+            step = mark - time if mark - time < wanted * 1.001 else wanted
+            first, second = patankar_step(density, variance, partial(implicit, density, step))
+            if dt is None:  # the two orders must agree, relative to the pattern and to the step's change
+                change = np.abs(second - density).max()
+                allowed = min(1e-3 * np.ptp(second), 0.1 * change) + 1e-13 * second.max()
+                error = np.abs(second - first).max() / allowed
+                if error > 1 or step == wanted:
+                    wanted = step * min(2, max(0.2, 0.8 / np.sqrt(error + 1e-12)))
+                if (attempts := attempts + 1) > 200_000 + len(times):
+                    raise ValueError(f"The solver cannot resolve t > {time:g}; lower t_end, or smooth response.")
+                if error > 1:
+                    continue
+            density, time = second, mark if step == mark - time else time + step
+        yield density, variance(density) * density / 2
