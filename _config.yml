@@ -1,0 +1,38 @@
+title: Memory and spontaneous aggregation
+author: The memagg contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "**/.*", _build, dist, tests, memagg, README.md]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  execute_notebooks: inline  # lets the prose quote results with {eval}
+  timeout: 900
+  stderr_output: warn
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+html:
+  home_page_in_navbar: true
+
+launch_buttons:
+  binderhub_url: ""
+
+sphinx:
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon]
+  local_extensions:
+    offline: book/_ext
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_reference_style: author_year
+    html_css_files: [book.css]
+    html_static_path: [book/_static]
+    math_eqref_format: "({number})"
+    napoleon_use_ivar: true
+    nb_eval_name_regex: ".+"
+    nb_execution_show_tb: true
+    nb_ipywidgets_js: {}
+    nb_merge_streams: true
+    nb_mime_priority_overrides: [[html, application/vnd.jupyter.widget-view+json, null]]

@@ -1,0 +1,92 @@
+"""One definition, two lives: sliders on a kernel, or sliders on pictures drawn in advance."""
+
+import html
+import itertools
+import json
+import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.figure import Figure
+
+from ..plots import STYLE
+from . import page
+
+MAX_STATES = 200
+
+
+def _text(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+class Explorer:
+    """A figure with a slider for each of its parameters.
+
+    Args:
+        about: What the picture shows, for those who cannot see it.
+        draw: Called with an empty figure and one value from each control.
+        controls: Each slider's label and its values. A static page allows 200 combinations.
+        start: The first value of each control; by default the first listed.
+    """
+
+    def __init__(
+        self, about: str, draw: Callable[..., Any], controls: Mapping[str, Sequence[Any]], start: Sequence[Any] = ()
+    ) -> None:
+        self.about, self.draw = about, draw
+        self.controls = {label: list(values) for label, values in controls.items()}
+        if not self.controls or not all(self.controls.values()):
+            raise ValueError("controls must give at least one label, each with at least one value.")
+        lists = list(self.controls.values())
+        start = list(start) or [values[0] for values in lists]
+        if len(start) != len(lists) or any(value not in values for value, values in zip(start, lists)):
+            raise ValueError(f"start must hold one of the listed values for each control; got {start!r}.")
+        self.start = [values.index(value) for value, values in zip(start, lists)]
+
+    def _picture(self, values: Sequence[Any]) -> str:
+        with mpl.rc_context(STYLE):
+            self.draw(figure := Figure(), *values)
+            return page.picture(figure)
+
+    @cached_property
+    def widget(self) -> Any:
+        """The ipywidgets version: the sliders, then the picture."""
+        widgets = page.widgets()
+        sliders = [
+            widgets.SelectionSlider(
+                options=[(_text(value), value) for value in values], index=index, description=label,
+                continuous_update=False, style={"description_width": "8em"}, layout={"width": "min(100%, 32em)"},
+            )
+            for (label, values), index in zip(self.controls.items(), self.start)
+        ]  # fmt: skip
+        view = widgets.HTML()
+
+        def redraw(_: Any = None) -> None:
+            view.value = page.image_tag(self._picture([slider.value for slider in sliders]), self.about)
+
+        for slider in sliders:
+            slider.observe(redraw, "index")
+        redraw()
+        return widgets.VBox([*sliders, view])
+
+    def to_html(self) -> str:
+        """The version that needs no kernel and no network, with every state drawn in advance."""
+        if (count := math.prod(map(len, self.controls.values()))) > MAX_STATES:
+            raise ValueError(f"controls have {count} combinations; list fewer values, for {MAX_STATES} at most.")
+        states = [self._picture(values) for values in itertools.product(*self.controls.values())]
+        sliders = [
+            f'<label><span>{html.escape(label)}</span><input type="range" min="0" max="{len(values) - 1}" '
+            f'value="{index}" data-values="{html.escape(json.dumps([_text(value) for value in values]))}" '
+            'data-lm-suppress-shortcuts="true" autocomplete="off"><output></output></label>'
+            for (label, values), index in zip(self.controls.items(), self.start)
+        ]
+        return (
+            f'<memagg-explorer class="mathjax_ignore" role="group" aria-label="{html.escape(self.about)}">'
+            f'{"".join(sliders)}<img alt="{html.escape(self.about)}">'
+            f'<script type="application/json">{json.dumps(states)}</script></memagg-explorer>'
+        ) + page.assets("explorer.js")
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        text = {"text/plain": f"Explorer: {self.about}"}
+        return text | {"text/html": self.to_html()} if page.is_static() else self.widget._repr_mimebundle_() | text

@@ -1,0 +1,121 @@
+"""The book's explorers. Each function returns an :class:`Explorer`."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from .. import plots, torus
+from ..clusters import PAPER_SETTINGS, chance_level, find_clusters
+from ..model import Exponential, Model
+from ..particles.run import Run
+from ..theory import memory, stability
+from ..theory.mean_field import MeanField, solve_mean_field
+from .explorer import Explorer
+
+
+def kernel() -> Explorer:
+    """The kernel for any K and α."""
+
+    def draw(figure: Figure, layers: int, alpha: float) -> None:
+        ax, t, length = figure.subplots(), np.linspace(0, 20, 400), memory.memory_length(layers, alpha)
+        ax.fill_between(t, memory.kernel(t, layers, alpha), color=plots.colour(layers), alpha=0.8)
+        ax.axvline(length, color="k", ls="--", lw=1, label=f"mean lag {length:g}")
+        ax.set(xlabel="time since the kick", ylabel=r"$\kappa(t)$", xlim=(0, 20), ylim=0)
+        ax.set_title(rf"$K={layers}$, $\alpha={alpha:g}$: area {alpha**-layers:.3g}")
+        ax.legend()
+
+    controls = {"layers K": range(1, 9), "decay α": (0.5, 1.0, 2.0)}
+    return Explorer("The memory kernel against time", draw, controls, (3, 1.0))
+
+
+def same_length() -> Explorer:
+    """Kernels of one memory length, and the velocity correlations that they give."""
+
+    def draw(figure: Figure, layers: int, length: int) -> None:
+        (left, right), t = figure.subplots(1, 2), np.linspace(0, 10, 300)
+        for k, style in (1, ":"), (layers, "-"):
+            look, model = {"color": plots.colour(k), "ls": style}, Model(k, epsilon=length / k)
+            left.plot(t, memory.kernel(t, k, epsilon=length / k), label=f"$K={k}$", **look)
+            right.plot(t, 1e3 * memory.velocity_autocorrelation(t, model), **look)
+        left.axvline(length, color="k", ls="--", lw=1, label="mean lag")
+        left.set(xlabel="time", ylabel=r"$\kappa(t)$")
+        right.set(xlabel="time", ylabel="velocity correlation × 1000")
+        left.legend()
+
+    controls = {"layers K": (1, 2, 3, 4, 6, 8), "length": (1, 2, 4)}
+    return Explorer("Kernels of equal length, and their velocity correlations", draw, controls, (4, 2))
+
+
+def pde() -> Explorer:
+    """The memoryless density over time, from the start of the paper's Figure 2."""
+    times, x = (0, 3, 6, 10, 15, 30, 100, 300, 1000), (np.arange(400) + 0.5) / 400
+
+    @cache
+    def solve(radius: float) -> MeanField:
+        model = Model(0, dim=1, radius=radius, response=Exponential(1))
+        return solve_mean_field(model, 1 + 0.1 * np.sin(2 * np.pi * x * (2 - x)) ** 2, times[-1], record=times)
+
+    def draw(figure: Figure, time: int, radius: float) -> None:
+        ax, field, frame = figure.subplots(), solve(radius), times.index(time)
+        ax.fill_between(x, field.density[frame])
+        ax.set(xlabel="position $x$", ylabel=r"density $\varrho$", xlim=(0, 1), ylim=0)
+        ax.set_title(f"$R={radius}$, $t={time}$: residual {field.residual[frame]:.1g}")
+
+    controls = {"time": times, "radius R": (0.025, 0.05, 0.1)}
+    return Explorer("The density of the memoryless model against position", draw, controls, (10, 0.05))
+
+
+def gain() -> Explorer:
+    """The gain of each mode in one dimension."""
+
+    def draw(figure: Figure, layers: int, steepness: float) -> None:
+        ax, modes, model = figure.subplots(), np.arange(1, 19), Model(layers, 1, response=Exponential(steepness))
+        gains = np.array([stability.gain(model, n) for n in modes])
+        ax.bar(modes, gains, color=[plots.colour(layers) if each > 1 else "#bbbbbb" for each in gains])
+        ax.axhline(1, color="k", ls="--", lw=1)
+        ax.set(xlabel="mode $n$", ylabel="gain", ylim=(0, 6), xticks=modes[::2])
+        ax.set_title(f"$K={layers}$, steepness {steepness:g}; unstable modes: {(gains > 1).sum()}")
+
+    controls = {"layers K": range(9), "steepness": (1.0, 1.5, 2.0, 2.5, 3.0)}
+    return Explorer("The gain of each density wave; those above 1 grow", draw, controls, (1, 2.0))
+
+
+def dbscan(samples: Mapping[str, ArrayLike]) -> Explorer:
+    """DBSCAN's two parameters, on named (N, d) positions of one shape and on pure noise beside them."""
+    points = {name: torus.as_positions(x, "samples") for name, x in samples.items()}
+    if len(shapes := {x.shape for x in points.values()}) != 1:
+        raise ValueError("samples must name at least one array of positions, all of one shape.")
+    ((n, dim),) = shapes
+    noise, (eps, least) = np.random.default_rng(0).random((n, dim)), PAPER_SETTINGS[dim]
+    chance = cache(lambda *setting: chance_level(n, dim, *setting, samples=200))
+
+    def draw(figure: Figure, name: str, eps: float, min_points: int) -> None:
+        for ax, x, title in zip(figure.subplots(1, 2), (points[name], noise), (name, "noise")):
+            plots.snapshot(x, find_clusters(x, eps, min_points), ax=ax)
+            ax.set_title(f"{title}: {ax.get_title()}", parse_math=False)
+        figure.suptitle(f"eps {eps:g}, min_points {min_points}: chance level {chance(eps, min_points):.0%}")
+
+    sizes = [round(least * factor) for factor in (0.5, 1, 1.5, 2)]
+    controls = {"run": list(points), "eps": (eps / 2, eps, eps * 1.5), "min_points": sizes}
+    return Explorer("The clusters found in a run and in pure noise", draw, controls, (next(iter(points)), eps, least))
+
+
+def snapshots(runs: Sequence[Run], min_points: int | None = None) -> Explorer:
+    """Runs with different K, at the times that they all recorded."""
+    by_layers = {run.model.layers: run for run in runs if isinstance(run, Run)}
+    if len(by_layers) != len(runs) or len({tuple(run.times) for run in runs}) != 1:
+        raise ValueError("runs must be results of simulate with different layers and the same record times.")
+    times = runs[0].times.tolist()
+
+    def draw(figure: Figure, layers: int, time: float) -> None:
+        run = by_layers[layers]
+        x = run.frames[times.index(time)]
+        figure.set_size_inches((6.4, 3) if run.model.dim == 1 else (4.2, 4.2))
+        ax = plots.snapshot(x, find_clusters(x, None, min_points), radius=run.model.radius, ax=figure.subplots())
+        ax.set_title(f"$K={layers}$, $t={time:g}$: {ax.get_title()}")
+
+    start = runs[len(runs) // 3].model.layers, times[-1]
+    return Explorer("The agents, coloured by cluster", draw, {"layers K": list(by_layers), "time": times}, start)

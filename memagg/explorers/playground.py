@@ -1,0 +1,153 @@
+"""Every parameter of the model, on the compiled engine."""
+
+import html
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .. import _checks, plots
+from ..clusters import find_clusters
+from ..model import Exponential, Model
+from ..particles.run import Run, simulate
+from ..theory.stability import gain
+from . import page
+
+_RESPONSES: dict[str, Callable[[float], Any]] = {
+    "exp(−c s)": Exponential,
+    "1 / (1 + s)^c": lambda c: lambda s: (1 + s) ** -c,
+    "1 / (1 + s^c)": lambda c: lambda s: 1 / (1 + s**c),
+}
+_WEIGHTS = {"top-hat": None, "tent": lambda u: 1 - u, "bell": lambda u: (1 - u**2) ** 2}
+_STATIC = "This panel needs a running Python. Open the notebook with make lab to use it."
+
+
+def _rates(name: str, text: str) -> Any:
+    try:
+        values = [float(word) for word in text.replace(",", " ").split()]
+    except ValueError:
+        raise ValueError(f"{name} must be one number, or one per layer with commas between; got {text!r}.") from None
+    return values[0] if len(values) == 1 else values
+
+
+class Playground:
+    """A panel that simulates in the background while the notebook stays free.
+
+    Attributes:
+        run: The current :class:`~memagg.Run`, to plot, cluster or continue.
+        controls: The widgets, by name.
+    """
+
+    run: Run
+
+    def __init__(self) -> None:
+        widgets = page.widgets()
+        slow = {"continuous_update": False}
+        self.controls = {
+            "layers": widgets.IntSlider(3, min=0, max=12, **slow),
+            "steepness": widgets.FloatSlider(2, min=0, max=5, step=0.1, **slow),
+            "radius": widgets.FloatText(0.05, step=0.005),
+            "dim": widgets.Dropdown(options=[1, 2, 3], value=2),
+            "n_agents": widgets.BoundedIntText(400, min=1, max=5000),
+            "response": widgets.Dropdown(options=list(_RESPONSES)),
+            "weight": widgets.Dropdown(options=list(_WEIGHTS)),
+            "alpha": widgets.Text("1", **slow),
+            "epsilon": widgets.Text("1", **slow),
+            "dt": widgets.FloatText(0.01, step=0.001),
+            "seed": widgets.IntText(0),
+            "min_points": widgets.IntText(14),
+        }
+        self._changed = self._fresh = self._valid = False
+        self._busy = threading.Lock()
+        self._thread: threading.Thread | None = None
+        for name, control in self.controls.items():
+            control.description, control.style.description_width = name, "6.5em"
+            control.observe(self._change, "value")
+        self.play, self.reset = widgets.ToggleButton(description="Play"), widgets.Button(description="Reset")
+        self.message, self.view = widgets.HTML(), widgets.HTML()
+        self.play.observe(self._wake, "value")
+        self.reset.on_click(lambda _: self._change(fresh=True))
+        panel = widgets.Box(list(self.controls.values()), layout={"flex_flow": "row wrap"})
+        self.widget = widgets.VBox([panel, widgets.HBox([self.play, self.reset]), self.message, self.view])
+        self._configure(fresh=True)
+        self._show()
+
+    def _configure(self, fresh: bool) -> None:
+        """Take over the controls' values, and keep as much of the state as still fits."""
+        value = {name: control.value for name, control in self.controls.items()}
+        model = Model(
+            value["layers"], value["dim"], value["n_agents"], value["radius"],
+            _RESPONSES[value["response"]](value["steepness"]),
+            _rates("alpha", value["alpha"]), _rates("epsilon", value["epsilon"]), _WEIGHTS[value["weight"]],
+        )  # fmt: skip
+        self._min_points = _checks.whole("min_points", value["min_points"], 1)
+        start: Any = None
+        if not fresh and (self.run.positions.shape, self.run.seed) == ((model.n_agents, model.dim), (value["seed"],)):
+            same = (self.run.model.layers, self.run.dt) == (model.layers, value["dt"])
+            start = self.run if same else self.run.positions
+        now = start.time if isinstance(start, Run) else 0
+        self.run = simulate(model, now, value["dt"], value["seed"], start=start, progress=False)
+        try:
+            self._gains = [gain(model, n) for n in range(1, 9)]
+        except ValueError:  # the agents can still be simulated
+            self._gains = []
+        self._steps, self._valid = 1, True
+
+    def _show(self) -> None:
+        run, figure = self.run, Figure((7.4, 3.6), dpi=100, layout="constrained")
+        left, right = figure.subplots(1, 2)
+        found = find_clusters(run.positions, run.model.radius, self._min_points)
+        plots.snapshot(run, found, ax=left)  # type: ignore[arg-type]
+        # Plain labels: matplotlib's formula parser must not run in two threads at once.
+        left.set(xlabel="x", ylabel="perceived density" if run.model.dim == 1 else "y")
+        left.set_title(f"t = {run.time:g}: {found.count} clusters, {found.outliers} out")
+        right.bar(np.arange(len(self._gains)) + 1, self._gains, color=plots.colour(int(run.model.layers)))
+        right.axhline(1, color="k", ls="--", lw=1)
+        title = "Above 1, the uniform state is unstable" if self._gains else "The gain is out of range"
+        right.set(xlabel="mode", ylabel="predicted gain", title=title)
+        self.view.value = page.image_tag(page.picture(figure), f"{left.get_title()}, beside the gain of each mode")
+
+    def _change(self, _: Any = None, fresh: bool = False) -> None:
+        self._fresh, self._changed = self._fresh or fresh, True
+        self._wake()
+
+    def _wake(self, _: Any = None) -> None:
+        self.play.description = "Pause" if self.play.value else "Play"
+        with self._busy:
+            if self._thread is None:
+                self._thread = threading.Thread(target=self._work, daemon=True)
+                self._thread.start()
+
+    def _work(self) -> None:
+        while True:
+            with self._busy:
+                if not (self._changed or (self.play.value and self._valid)):
+                    self._thread = None
+                    return
+            try:
+                if self._changed:
+                    fresh, self._changed, self._fresh = self._fresh, False, False
+                    self._configure(fresh)
+                else:
+                    began, run = time.perf_counter(), self.run
+                    self.run = simulate(run.model, (run.step + self._steps) * run.dt, start=run, progress=False)
+                    quick = time.perf_counter() - began < 0.15
+                    self._steps = min(2 * self._steps, 512) if quick else max(1, self._steps // 2)
+                self._show()
+                self.message.value = ""
+            except (ValueError, TypeError, ArithmeticError) as error:
+                self._valid, self.message.value = False, f'<b role="alert">{html.escape(str(error))}</b>'
+
+    def wait(self) -> Run:
+        """Pause, let the background work finish, and return the run."""
+        self.play.value = False
+        if thread := self._thread:
+            thread.join()
+        return self.run
+
+    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
+        still = {"text/html": f"{self.view.value}<p><em>{_STATIC}</em></p>", "text/plain": _STATIC}
+        return still if page.is_static() else self.widget._repr_mimebundle_() | {"text/plain": _STATIC}
