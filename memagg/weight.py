@@ -53,7 +53,7 @@ class Weight:
         return np.where(u <= 1, self._shape(np.minimum(u, 1)), 0) / self.volume
 
     def transform(self, wave_number: float) -> float:
-        """The Fourier transform Ŵ(k), which is real and is 1 at k = 0."""
+        """The Fourier transform Ŵ(q), which is real and is 1 at q = 0."""
         from scipy.special import j0, spherical_jn, hyp0f1
 
         z = wave_number * self.radius

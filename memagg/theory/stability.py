@@ -55,11 +55,11 @@ def _relations(model: Model, feedback: float, decay: float) -> list[Relation]:
 def gain(model: Model, mode: int | Sequence[int] = 1) -> float:
     """How strongly a density wave feeds itself. Above 1 it grows; between −1 and 1 it decays.
 
-    The gain is −G G′ Ŵ(k) k² ∫ Φ(u)² exp(−k² σ²(u) / 2) du. Below −1, ask :func:`growth_rate`.
+    The gain is −G G′ Ŵ(q) q² ∫ Φ(u)² exp(−q² σ²(u) / 2) du. Below −1, ask :func:`growth_rate`.
 
     Args:
         model: ``layers`` may be any real K ≥ 0. ``n_agents`` is ignored.
-        mode: n, or (n₁, …, n_d); the wave number k is 2π times its length.
+        mode: n, or (n₁, …, n_d); the wave number q is 2π times its length.
 
     >>> [round(gain(Model(layers=K, dim=1)), 3) for K in (0, 5, 6)]
     [3.984, 1.27, 0.97]
