@@ -43,6 +43,8 @@ data: $(READY)
 	$(REPRODUCE) 1d --out book/data/nucleus-100-1d $(COARSE) --runs 6 --nucleus 100 --layers 4 5 6 7 8
 	$(REPRODUCE) 2d --out book/data/nucleus-8-2d $(COARSE) --runs 6 --nucleus 8 --layers 4 5 6 7 8
 	$(REPRODUCE) 2d --out book/data/nucleus-20-2d $(COARSE) --runs 6 --nucleus 20 --layers 4 5 6 7 8
+	$(REPRODUCE) 1d --out book/data/agents-400-1d $(LARGE) --runs 12
+	$(REPRODUCE) 2d --out book/data/agents-400-2d $(LARGE) --runs 12
 	$(REPRODUCE) 1d --out book/data/agents-1600-1d $(LARGE) --runs 8 --agents 1600
 	$(REPRODUCE) 2d --out book/data/agents-1600-2d $(LARGE) --runs 8 --agents 1600
 	$(REPRODUCE) 1d --out book/data/agents-6400-1d $(LARGE) --runs 4 --agents 6400
