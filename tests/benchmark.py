@@ -1,0 +1,121 @@
+"""Time memagg's step beside other ways to do its work, on one thread. Run it with ``make bench``."""
+
+import argparse
+import json
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+from dataclasses import replace
+from pathlib import Path
+
+import freud
+import numba
+import numpy as np
+import pandas as pd
+from scipy.spatial import cKDTree
+
+import memagg
+from memagg.particles import reference
+
+ROUNDS = 5
+
+
+def seconds(call, repeats=1):
+    began = time.perf_counter()
+    for _ in range(repeats):
+        call()
+    return (time.perf_counter() - began) / repeats
+
+
+def go_on(run, steps):
+    return memagg.simulate(run.model, (run.step + steps) * run.dt, start=run, progress=False)
+
+
+def compare(dim, layers):
+    """Nanoseconds per agent and step for each method, all from one developed state."""
+    model = memagg.Model(layers, dim)
+    run = memagg.simulate(model, t_end=300, progress=False)
+    x, radius, n, rng = run.positions, model.radius, model.n_agents, np.random.default_rng(0)
+    z = rng.standard_normal(x.shape)
+    # freud has no 1-D box, so there the agents lie on a line in a square.
+    points, box = np.pad(x - 0.5, ((0, 0), (0, 3 - dim))), freud.box.Box.square(1)
+    local = freud.density.LocalDensity(radius, 0)
+
+    def by_tree():
+        return cKDTree(x, boxsize=1).query_ball_point(x, radius, return_length=True)
+
+    def by_freud():
+        return local.compute((box, points)).num_neighbors + 1
+
+    counts = np.rint(run.density * n * model._weight.volume)
+    assert np.array_equal(by_tree(), counts)
+    assert np.abs(by_freud() - counts).mean() < 0.1  # it works in single precision
+    methods = {
+        "memagg": lambda: seconds(lambda: go_on(run, 40_000)) / 40_000,
+        "normals": lambda: seconds(lambda: rng.standard_normal(out=z), 5000),
+        "dense": lambda: seconds(lambda: reference.step(model, x, run.memory, z, run.dt), 10),
+        "ckdtree": lambda: seconds(by_tree, 20),
+        "freud": lambda: seconds(by_freud, 20),
+    }
+    rounds = pd.DataFrame([{name: method() for name, method in methods.items()} for _ in range(ROUNDS)])
+    return {"dim": dim, "K": layers, **(rounds.median() * 1e9 / n).round(2)}
+
+
+def scale(series, model, dt, steps):
+    """Time and peak memory per agent, with the layers as in the uniform state."""
+    n, sigma = model.n_agents, memagg.stationary_covariance(model)
+    y = np.random.default_rng(0).multivariate_normal(np.zeros(len(sigma)), sigma, (n, model.dim))
+    run = replace(memagg.simulate(model, 0, dt), memory=y.transpose(2, 0, 1))
+    cost = np.median([seconds(lambda: go_on(run, steps)) for _ in range(3)]) / steps
+    tracemalloc.start()  # sees numba's arrays too
+    go_on(run, 3)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return {"series": series, "N": n, "ns": round(cost * 1e9 / n, 2), "bytes": round(peak / n)}
+
+
+def scaling():
+    for series, power in ("2-D, step ∝ R", 1), ("2-D, step 0.001", 0):
+        for n in 400, 1600, 6400, 40_000:
+            shrink = (400 / n) ** 0.5
+            yield scale(series, memagg.Model(8, 2, n, 0.05 * shrink), 1e-3 * shrink**power, 24_000_000 // n)
+    for n in 10_000, 100_000, 1_000_000:
+        yield scale("1-D", memagg.Model(1, 1, n), 1e-3, max(20, 5_000_000 // n))
+
+
+def start_up():
+    code = "import memagg; memagg.simulate(memagg.Model(layers=3), t_end=1)"
+    with tempfile.TemporaryDirectory() as cache:
+
+        def start():
+            subprocess.run([sys.executable, "-c", code], env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
+
+        return {name: round(seconds(start), 2) for name in ("cold", "warm")}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--out", type=Path, help="also write the results to this JSON file")
+    out = parser.parse_args().out
+    freud.parallel.set_num_threads(1)
+    processor = numba.core.codegen.ll.get_host_cpu_name()
+    results = {
+        "machine": f"{platform.machine()} {processor}, NumPy {np.__version__}, numba {numba.__version__}",
+        "step": [compare(dim, layers) for dim in (2, 1) for layers in (0, 1, 4, 8)],
+        "scaling": list(scaling()),
+        "start": start_up(),
+    }
+    step = pd.DataFrame(results["step"]).set_index(["dim", "K"])
+    print(results["machine"], "ns per agent and step:", step, sep="\n\n")
+    print("\nAs multiples of memagg's time:", step.div(step.memagg, axis=0).round(1), sep="\n\n")
+    print("", pd.DataFrame(results["scaling"]), f"Seconds to a first run: {results['start']}", sep="\n\n")
+    if out:
+        out.write_text(json.dumps(results, indent=1) + "\n")
+
+
+if __name__ == "__main__":
+    main()
