@@ -28,7 +28,9 @@ def number(name: str, value: Any, *, zero: bool = False) -> float:
 
 def whole(name: str, value: Any, low: int, high: float = math.inf) -> int:
     """Return a whole number in [low, high]; ``1e6`` counts as one."""
-    wanted = f"a whole number, {low} or more" if high == math.inf else f"a whole number from {low} to {high:,}"
+    wanted = (
+        f"a whole number, {low} or more" if high == math.inf else f"a whole number from {low} to {high:,}"
+    )
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be {wanted}; got {value!r}.")
     real: Any = value

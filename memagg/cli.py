@@ -32,7 +32,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--runs", type=int, metavar="N", help="runs for each model (default: 100)")
     add("--t-end", type=float, metavar="T", help="end time (default: 1000 in 1-D, 10000 in 2-D)")
     add("--dt", type=float, help="time step (default: 0.001)")
-    add("--steepness", type=float, nargs="+", default=[2.0], metavar="C", help="G(s) = exp(-C s) (default: 2)")
+    add(
+        "--steepness", type=float, nargs="+", default=[2.0], metavar="C", help="G(s) = exp(-C s) (default: 2)"
+    )
     add("--layers", type=int, nargs="+", metavar="K", help="memory layers (default: 0-6 in 1-D, 0-8 in 2-D)")
     add("--agents", type=int, default=400, metavar="N", help="number of agents (default: 400)")
     add("--length", type=float, metavar="L", help="give every K the memory length L, through epsilon")
@@ -72,7 +74,9 @@ def _reproduce(options: argparse.Namespace) -> None:
     size = size | {name: getattr(options, name) for name in size if getattr(options, name) is not None}
     out = options.out or Path(f"memagg-{options.space}" + "-quick" * options.quick)
     length = None if options.length is None else number("length", options.length)
-    models = protocol.paper_models(dim, options.layers or paper.layers, options.steepness, options.agents, length)
+    models = protocol.paper_models(
+        dim, options.layers or paper.layers, options.steepness, options.agents, length
+    )
     with _connect(options.scheduler) if options.scheduler else nullcontext() as executor:
         results = sweep(
             models, **size, seed=options.seed, store=out, executor=executor, nucleus=options.nucleus,

@@ -118,6 +118,8 @@ def calibrate_min_points(
     if _checks.number("false_alarm", false_alarm) >= 1:
         raise ValueError(f"false_alarm must be a share below 1, such as 0.01; got {false_alarm}.")
     if _checks.whole("samples", samples, 1) * false_alarm < 5:
-        raise ValueError(f"samples must be at least {np.ceil(5 / false_alarm):.0f} to resolve this false_alarm.")
+        raise ValueError(
+            f"samples must be at least {np.ceil(5 / false_alarm):.0f} to resolve this false_alarm."
+        )
     most = _most_in_reach(n_agents, dim, setting(dim, eps, None)[0], samples, seed)
     return int(np.sort(most)[-1 - int(false_alarm * len(most))]) + 1

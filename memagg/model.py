@@ -42,7 +42,9 @@ def _layer_values(name: str, value: Any, layers: float) -> float | tuple[float, 
         return _checks.number(name, value)
     values = tuple(_checks.number(name, each) for each in value)
     if len(values) != layers:
-        raise ValueError(f"{name} has {len(values)} values but layers is {layers}; give one, or one per layer.")
+        raise ValueError(
+            f"{name} has {len(values)} values but layers is {layers}; give one, or one per layer."
+        )
     return values
 
 

@@ -50,7 +50,11 @@ def colour(layers: int) -> str:
 
 
 def snapshot(
-    positions: ArrayLike, found: Clusters | None = None, *, radius: float | None = None, ax: Axes | None = None
+    positions: ArrayLike,
+    found: Clusters | None = None,
+    *,
+    radius: float | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """Agents coloured by cluster, with outliers as grey crosses. Colours repeat after nine clusters.
 
@@ -95,7 +99,9 @@ def statistics(table: "pd.DataFrame", *, label: str | None = None, shift: float 
     k = table.index.to_numpy() + shift
     for letter, panel, (name, text) in zip("abcd", np.ravel(axes), _PANELS.items()):
         column = table[name]
-        (line,) = panel.plot(k, column["mean"], "-", marker="os^Dv"[len(panel.collections) // 2 % 5], ms=4, label=label)
+        (line,) = panel.plot(
+            k, column["mean"], "-", marker="os^Dv"[len(panel.collections) // 2 % 5], ms=4, label=label
+        )
         panel.vlines(k, column["min"], column["max"], color=line.get_color(), lw=0.8)
         low, high = column["low"].clip(lower=column["min"]), column["high"].clip(upper=column["max"])
         panel.vlines(k, low, high, color=line.get_color(), lw=5, alpha=0.4)

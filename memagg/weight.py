@@ -54,7 +54,7 @@ class Weight:
 
     def transform(self, wave_number: float) -> float:
         """The Fourier transform Ŵ(q), which is real and is 1 at q = 0."""
-        from scipy.special import j0, spherical_jn, hyp0f1
+        from scipy.special import hyp0f1, j0, spherical_jn
 
         z = wave_number * self.radius
         if self.profile is None:

@@ -51,13 +51,22 @@ def compare(dim, layers):
     def by_freud():
         return local.compute((box, points)).num_neighbors + 1
 
+    def dense():
+        distance2 = 0
+        for axis in x.T:
+            gap = axis[:, None] - axis
+            gap -= np.rint(gap)
+            distance2 += np.square(gap, out=gap)
+        seen = np.count_nonzero(distance2 <= radius**2, axis=1) / (n * model._weight.volume)
+        return reference.move(model, x, run.memory, seen, rng.standard_normal(out=z), run.dt)
+
     counts = np.rint(run.density * n * model._weight.volume)
     assert np.array_equal(by_tree(), counts)
     assert np.abs(by_freud() - counts).mean() < 0.1  # it works in single precision
     methods = {
         "memagg": lambda: seconds(lambda: go_on(run, 40_000)) / 40_000,
         "normals": lambda: seconds(lambda: rng.standard_normal(out=z), 5000),
-        "dense": lambda: seconds(lambda: reference.step(model, x, run.memory, z, run.dt), 10),
+        "dense": lambda: seconds(dense, 20),
         "ckdtree": lambda: seconds(by_tree, 20),
         "freud": lambda: seconds(by_freud, 20),
     }
@@ -92,7 +101,9 @@ def start_up():
     with tempfile.TemporaryDirectory() as cache:
 
         def start():
-            subprocess.run([sys.executable, "-c", code], env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True)
+            subprocess.run(
+                [sys.executable, "-c", code], env=os.environ | {"NUMBA_CACHE_DIR": cache}, check=True
+            )
 
         return {name: round(seconds(start), 2) for name in ("cold", "warm")}
 

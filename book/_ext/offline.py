@@ -9,7 +9,9 @@ from typing import Any
 
 def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
     """Jupyter Book always adds thebe, which asks a CDN for a script."""
-    context["script_files"][:] = [each for each in context["script_files"] if "thebe" not in repr(vars(each)).lower()]
+    context["script_files"][:] = [
+        each for each in context["script_files"] if "thebe" not in repr(vars(each)).lower()
+    ]
 
 
 def _copy_mathjax(app: Any, error: Exception | None) -> None:

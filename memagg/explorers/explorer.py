@@ -32,7 +32,11 @@ class Explorer:
     """
 
     def __init__(
-        self, about: str, draw: Callable[..., Any], controls: Mapping[str, Sequence[Any]], start: Sequence[Any] = ()
+        self,
+        about: str,
+        draw: Callable[..., Any],
+        controls: Mapping[str, Sequence[Any]],
+        start: Sequence[Any] = (),
     ) -> None:
         self.about, self.draw = about, draw
         self.controls = {label: list(values) for label, values in controls.items()}
@@ -56,7 +60,8 @@ class Explorer:
         sliders = [
             widgets.SelectionSlider(
                 options=[(_text(value), value) for value in values], index=index, description=label,
-                continuous_update=False, style={"description_width": "8em"}, layout={"width": "min(100%, 32em)"},
+                continuous_update=False, style={"description_width": "8em"},
+                layout={"width": "min(100%, 32em)"},
             )
             for (label, values), index in zip(self.controls.items(), self.start)
         ]  # fmt: skip
@@ -73,7 +78,9 @@ class Explorer:
     def to_html(self) -> str:
         """The version that needs no kernel and no network, with every state drawn in advance."""
         if (count := math.prod(map(len, self.controls.values()))) > MAX_STATES:
-            raise ValueError(f"controls have {count} combinations; list fewer values, for {MAX_STATES} at most.")
+            raise ValueError(
+                f"controls have {count} combinations; list fewer values, for {MAX_STATES} at most."
+            )
         states = [self._picture(values) for values in itertools.product(*self.controls.values())]
         sliders = [
             f'<label><span>{html.escape(label)}</span><input type="range" min="0" max="{len(values) - 1}" '
@@ -89,4 +96,8 @@ class Explorer:
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         text = {"text/plain": f"Explorer: {self.about}"}
-        return text | {"text/html": self.to_html()} if page.is_static() else self.widget._repr_mimebundle_() | text
+        return (
+            text | {"text/html": self.to_html()}
+            if page.is_static()
+            else self.widget._repr_mimebundle_() | text
+        )

@@ -56,7 +56,9 @@ def pde() -> Explorer:
     @cache
     def solve(radius: float) -> MeanField:
         model = Model(0, dim=1, radius=radius, response=Exponential(1))
-        return solve_mean_field(model, 1 + 0.1 * np.sin(2 * np.pi * x * (2 - x)) ** 2, times[-1], record=times)
+        return solve_mean_field(
+            model, 1 + 0.1 * np.sin(2 * np.pi * x * (2 - x)) ** 2, times[-1], record=times
+        )
 
     def draw(figure: Figure, time: int, radius: float) -> None:
         ax, field, frame = figure.subplots(), solve(radius), times.index(time)
@@ -72,7 +74,11 @@ def gain() -> Explorer:
     """The gain of each mode in one dimension."""
 
     def draw(figure: Figure, layers: int, steepness: float) -> None:
-        ax, modes, model = figure.subplots(), np.arange(1, 19), Model(layers, 1, response=Exponential(steepness))
+        ax, modes, model = (
+            figure.subplots(),
+            np.arange(1, 19),
+            Model(layers, 1, response=Exponential(steepness)),
+        )
         gains = np.array([stability.gain(model, n) for n in modes])
         ax.bar(modes, gains, color=[plots.colour(layers) if each > 1 else "#bbbbbb" for each in gains])
         ax.axhline(1, color="k", ls="--", lw=1)
@@ -100,7 +106,9 @@ def dbscan(samples: Mapping[str, ArrayLike]) -> Explorer:
 
     sizes = [round(least * factor) for factor in (0.5, 1, 1.5, 2)]
     controls = {"run": list(points), "eps": (eps / 2, eps, eps * 1.5), "min_points": sizes}
-    return Explorer("The clusters found in a run and in pure noise", draw, controls, (next(iter(points)), eps, least))
+    return Explorer(
+        "The clusters found in a run and in pure noise", draw, controls, (next(iter(points)), eps, least)
+    )
 
 
 def snapshots(runs: Sequence[Run], min_points: int | None = None) -> Explorer:
@@ -114,8 +122,12 @@ def snapshots(runs: Sequence[Run], min_points: int | None = None) -> Explorer:
         run = by_layers[layers]
         x = run.frames[times.index(time)]
         figure.set_size_inches((6.4, 3) if run.model.dim == 1 else (4.2, 4.2))
-        ax = plots.snapshot(x, find_clusters(x, None, min_points), radius=run.model.radius, ax=figure.subplots())
+        ax = plots.snapshot(
+            x, find_clusters(x, None, min_points), radius=run.model.radius, ax=figure.subplots()
+        )
         ax.set_title(f"$K={layers}$, $t={time:g}$: {ax.get_title()}")
 
     start = runs[len(runs) // 3].model.layers, times[-1]
-    return Explorer("The agents, coloured by cluster", draw, {"layers K": list(by_layers), "time": times}, start)
+    return Explorer(
+        "The agents, coloured by cluster", draw, {"layers K": list(by_layers), "time": times}, start
+    )

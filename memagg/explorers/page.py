@@ -40,5 +40,7 @@ def image_tag(source: str, alt: str) -> str:
 
 def assets(*scripts: str) -> str:
     """The style sheet and these scripts, inline, so that the output is complete on its own."""
-    style, *code = (resources.files(__package__).joinpath(name).read_text("utf-8") for name in ("style.css", *scripts))
+    style, *code = (
+        resources.files(__package__).joinpath(name).read_text("utf-8") for name in ("style.css", *scripts)
+    )
     return f"<style>{style}</style><script>(() => {{{''.join(code)}}})()</script>"

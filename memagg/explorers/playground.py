@@ -29,7 +29,9 @@ def _rates(name: str, text: str) -> Any:
     try:
         values = [float(word) for word in text.replace(",", " ").split()]
     except ValueError:
-        raise ValueError(f"{name} must be one number, or one per layer with commas between; got {text!r}.") from None
+        raise ValueError(
+            f"{name} must be one number, or one per layer with commas between; got {text!r}."
+        ) from None
     return values[0] if len(values) == 1 else values
 
 
@@ -85,7 +87,10 @@ class Playground:
         )  # fmt: skip
         self._min_points = _checks.whole("min_points", value["min_points"], 1)
         start: Any = None
-        if not fresh and (self.run.positions.shape, self.run.seed) == ((model.n_agents, model.dim), (value["seed"],)):
+        if not fresh and (self.run.positions.shape, self.run.seed) == (
+            (model.n_agents, model.dim),
+            (value["seed"],),
+        ):
             same = (self.run.model.layers, self.run.dt) == (model.layers, value["dt"])
             start = self.run if same else self.run.positions
         now = start.time if isinstance(start, Run) else 0
@@ -108,7 +113,9 @@ class Playground:
         right.axhline(1, color="k", ls="--", lw=1)
         title = "Above 1, the uniform state is unstable" if self._gains else "The gain is out of range"
         right.set(xlabel="mode", ylabel="predicted gain", title=title)
-        self.view.value = page.image_tag(page.picture(figure), f"{left.get_title()}, beside the gain of each mode")
+        self.view.value = page.image_tag(
+            page.picture(figure), f"{left.get_title()}, beside the gain of each mode"
+        )
 
     def _change(self, _: Any = None, fresh: bool = False) -> None:
         self._fresh, self._changed = self._fresh or fresh, True
@@ -133,7 +140,9 @@ class Playground:
                     self._configure(fresh)
                 else:
                     began, run = time.perf_counter(), self.run
-                    self.run = simulate(run.model, (run.step + self._steps) * run.dt, start=run, progress=False)
+                    self.run = simulate(
+                        run.model, (run.step + self._steps) * run.dt, start=run, progress=False
+                    )
                     quick = time.perf_counter() - began < 0.15
                     self._steps = min(2 * self._steps, 512) if quick else max(1, self._steps // 2)
                 self._show()

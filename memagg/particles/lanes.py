@@ -70,7 +70,8 @@ def _operator(names: str, on_reals: str, on_integers: str) -> None:
 
 for _row in (
     ("add iadd", "fadd", "add"), ("sub isub", "fsub", "sub"), ("mul", "fmul", "mul"),
-    ("and_", "", "and_"), ("or_", "", "or_"), ("xor", "", "xor"), ("lshift", "", "shl"), ("rshift", "", "lshr"),
+    ("and_", "", "and_"), ("or_", "", "or_"), ("xor", "", "xor"),
+    ("lshift", "", "shl"), ("rshift", "", "lshr"),
     ("lt", "<", ""), ("le", "<=", ""), ("eq", "==", ""),
 ):  # fmt: skip
     _operator(*_row)

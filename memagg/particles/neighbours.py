@@ -124,7 +124,9 @@ def build_shell(
         per_row, per_slab = cells[dim - 1], cells[dim - 2] if dim > 1 else 1
         for a in range(slab, slab + slabs):
             for b in range(row, row + rows):
-                base = ((a - cells[0] * (a >= cells[0])) * per_slab + b - per_slab * (b >= per_slab)) * per_row
+                base = (
+                    (a - cells[0] * (a >= cells[0])) * per_slab + b - per_slab * (b >= per_slab)
+                ) * per_row
                 low, high = cell, cell + length
                 while high > 0:  # twice if the window crosses the seam
                     end = int64(start[base + min(high, per_row)])

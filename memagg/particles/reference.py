@@ -14,7 +14,14 @@ def density(model: Model, x: Floats) -> Floats:
 
 def step(model: Model, x: Floats, y: Floats, normals: Floats, dt: float) -> tuple[Floats, Floats]:
     """One Euler–Maruyama step of positions (N, d) and memory (K, N, d), given (N, d) normal deviates."""
-    kick = model._amplitude(density(model, x))[:, None] * np.sqrt(dt) * normals
+    return move(model, x, y, density(model, x), normals, dt)
+
+
+def move(
+    model: Model, x: Floats, y: Floats, seen: Floats, normals: Floats, dt: float
+) -> tuple[Floats, Floats]:
+    """The same step, with the perceived densities given."""
+    kick = model._amplitude(seen)[:, None] * np.sqrt(dt) * normals
     if model.layers == 0:
         return wrap(x + kick), y
     alpha, epsilon = (each[:, None, None] for each in model._rates())

@@ -109,10 +109,14 @@ def simulate(
     2.0
     """
     as_model(model)._rates()
-    first, usual_dt, usual_seed = (start.step, start.dt, start.seed) if isinstance(start, Run) else (0, 1e-3, 0)
+    first, usual_dt, usual_seed = (
+        (start.step, start.dt, start.seed) if isinstance(start, Run) else (0, 1e-3, 0)
+    )
     dt = _checks.number("dt", usual_dt if dt is None else dt)
     if first and dt != usual_dt:
-        raise ValueError(f"dt is {dt:g} but the run in start has {usual_dt:g}; omit dt, or pass run.positions.")
+        raise ValueError(
+            f"dt is {dt:g} but the run in start has {usual_dt:g}; omit dt, or pass run.positions."
+        )
     seed = as_seed(usual_seed if seed is None else seed)
     last = steps_at("t_end", _checks.number("t_end", t_end, zero=True), dt, first)[0]
     marks = [last] if record is None else steps_at("record", record, dt, first, last)
@@ -145,7 +149,9 @@ def simulate(
         state, kept = reached[0]
         times = np.array([time_of(mark, dt) for mark in marks[:kept]])
         y = state.y.transpose(0, 2, 1).astype(np.float64, order="C")
-        return Run(model, dt, seed, state.step, from_grid(state.x), y, state.seen / engine.unit, times, frames[:kept])
+        return Run(
+            model, dt, seed, state.step, from_grid(state.x), y, state.seen / engine.unit, times, frames[:kept]
+        )
 
     # The work has its own thread, so that Ctrl-C waits neither for the compiler nor for a long step.
     try:

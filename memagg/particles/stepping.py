@@ -48,7 +48,9 @@ def _step(axes: Axes, x: Array, y: Array, kick: Array, z: Array, row: int, schem
                     above = load(y, (k + 1, c, i))
                     store(y, (k, c, i), fma(feed[k], above, fma(-decay[k], here, here)))
                     here = above
-                store(y, (layers - 1, c, i), fma(load(kick, (i,)), noise, fma(-decay[layers - 1], here, here)))
+                store(
+                    y, (layers - 1, c, i), fma(load(kick, (i,)), noise, fma(-decay[layers - 1], here, here))
+                )
             store(x, (c, i), load(x, (c, i)) + _to_grid(move))
 
 

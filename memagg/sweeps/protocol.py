@@ -45,4 +45,8 @@ def extras(dim: int, n_agents: int, t_end: float) -> dict[str, Any]:
     if n_agents != PAPER_AGENTS:
         return {}
     times = [first * 10**power for power in range(12) for first in (1, 2, 5) if first * 10**power < t_end]
-    return {"track": [*times, t_end], "dbscan": [(None, None), (None, calibrated(n_agents, dim))], "speeds": dim == 2}
+    return {
+        "track": [*times, t_end],
+        "dbscan": [(None, None), (None, calibrated(n_agents, dim))],
+        "speeds": dim == 2,
+    }

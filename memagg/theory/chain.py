@@ -31,7 +31,7 @@ class EqualChain:
     def spread(self, t: Floats) -> Floats:
         """σ² / G², the stationary mean squared displacement.
 
-        It equals E|t − Δ| − E|Δ|, where Δ is the difference of two delays. Δ is normal with a Gamma-distributed
+        It equals E|t − Δ| − E|Δ|, where Δ is the difference of two delays. Δ is normal with a Gamma
         variance, so one smooth integral remains, for which the trapezoid rule converges exponentially.
         """
         k, step = self.layers, min(0.25, 0.4 / math.sqrt(self.layers))

@@ -23,7 +23,9 @@ class Relation:
 
     def __init__(self, chain: Chain | EqualChain, feedback: float, decay: float, refine: int = 1) -> None:
         self.sign, self.decay = math.copysign(1, feedback), decay
-        self.end = special.gammainccinv(chain.layers + 1, 1e-17 / max(1, decay / chain.slowest)) / chain.slowest
+        self.end = (
+            special.gammainccinv(chain.layers + 1, 1e-17 / max(1, decay / chain.slowest)) / chain.slowest
+        )
         begin = 1e-10 / max(decay * (1 + abs(feedback)), chain.slowest)
         panels = int(refine * max(3, math.sqrt(chain.layers)) * math.log(self.end / begin))
         edges = np.union1d(np.geomspace(begin, self.end, panels)[:-1], np.linspace(0, self.end, 128 * refine))
@@ -42,7 +44,7 @@ class Relation:
         return float(special.logsumexp(terms))
 
     def real_root(self) -> float:
-        """The μ > 0 at which |F| = 1. |F| falls from infinity to 0, and no root of F = 1 lies to its right."""
+        """The μ > 0 at which |F| = 1. |F| falls from infinity to 0, so no root lies to its right."""
         low = high = math.log(self.decay)
         while self.log_size(high) > 0:
             high += 1

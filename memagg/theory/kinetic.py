@@ -61,7 +61,9 @@ def evolve(model: Model, density: Floats, times: Floats, dt: float | None) -> It
     if dt is not None and dt > 4 * longest:
         raise ValueError(f"dt = {dt:g} cannot resolve this model; use at most {4 * longest:.2g}, or omit it.")
     if times[-1] > 1e6 * (dt or longest):
-        raise ValueError("t_end would take over a million steps; lower it, or use layers=0 for a tiny epsilon.")
+        raise ValueError(
+            "t_end would take over a million steps; lower it, or use layers=0 for a tiny epsilon."
+        )
     mass = np.outer(density, np.arange(VELOCITIES) == VELOCITIES // 2)
     for span in np.diff(times, prepend=0):
         steps = math.ceil(span / (dt or longest) - 1e-9)

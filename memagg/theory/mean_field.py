@@ -39,7 +39,12 @@ class MeanField:
 
 
 def solve_mean_field(
-    model: Model, density: ArrayLike, t_end: float, dt: float | None = None, *, record: ArrayLike | None = None
+    model: Model,
+    density: ArrayLike,
+    t_end: float,
+    dt: float | None = None,
+    *,
+    record: ArrayLike | None = None,
 ) -> MeanField:
     """Solve the mean-field equation: without memory in one or two dimensions, or with one layer in one.
 
@@ -47,7 +52,7 @@ def solve_mean_field(
 
     Args:
         model: ``n_agents`` is ignored.
-        density: ϱ at time 0 in n equal cells per axis, each at most half the radius wide. It is not normalised.
+        density: ϱ at time 0, with any mass, in n equal cells per axis, each at most half the radius wide.
         t_end: The time to reach.
         dt: A fixed time step. By default the solver chooses.
         record: Times at which to keep the solution, in rising order. By default the end alone.
@@ -58,13 +63,17 @@ def solve_mean_field(
     (True, 1.0)
     """
     if (as_model(model).layers, model.dim) not in {(0, 1), (0, 2), (1, 1)}:
-        raise ValueError("model needs layers=0 with dim 1 or 2, or layers=1 with dim=1; otherwise use simulate.")
+        raise ValueError(
+            "model needs layers=0 with dim 1 or 2, or layers=1 with dim=1; otherwise use simulate."
+        )
     start = _checks.finite_array("density", density)
     if start.ndim != model.dim or len(set(start.shape)) != 1:
         raise ValueError(f"density must have shape {('(n,)', '(n, n)')[model.dim - 1]}; got {start.shape}.")
     if len(start) * model.radius < 2 - 1e-9:
         needed = np.ceil(2 / model.radius - 1e-9)
-        raise ValueError(f"density has cells too wide to resolve the radius; use at least {needed:.0f} per axis.")
+        raise ValueError(
+            f"density has cells too wide to resolve the radius; use at least {needed:.0f} per axis."
+        )
     if start.min() < 0 or not start.any():
         raise ValueError("density must be 0 or more everywhere, and positive somewhere; clip it at 0.")
     t_end = _checks.number("t_end", t_end, zero=True)

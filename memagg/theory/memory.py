@@ -24,7 +24,9 @@ def kernel(t: ArrayLike, layers: float, alpha: Rates = 1.0, epsilon: Rates = 1.0
     """
     t, model = finite_array("t", t), Model(layers, alpha=alpha, epsilon=epsilon)
     if model.layers == 0:
-        raise ValueError("layers must be above 0: without memory the kernel is Dirac's delta, not a function.")
+        raise ValueError(
+            "layers must be above 0: without memory the kernel is Dirac's delta, not a function."
+        )
     return np.where(t < 0, 0.0, chain_of(model).kernel(np.abs(t), log_mobility(model)))[()]
 
 

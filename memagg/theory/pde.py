@@ -43,7 +43,9 @@ def evolve(model: Model, density: Floats, times: Floats, dt: float | None) -> It
                 if error > 1 or step == wanted:
                     wanted = step * min(2, max(0.2, 0.8 / np.sqrt(error + 1e-12)))
                 if (attempts := attempts + 1) > 200_000 + len(times):
-                    raise ValueError(f"The solver cannot resolve t > {time:g}; lower t_end, or smooth response.")
+                    raise ValueError(
+                        f"The solver cannot resolve t > {time:g}; lower t_end, or smooth response."
+                    )
                 if error > 1:
                     continue
             density, time = second, mark if step == mark - time else time + step

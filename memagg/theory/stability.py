@@ -34,7 +34,9 @@ def _linearise(model: Model, mode: Any) -> tuple[float, float]:
     amplitude, k = float(model._amplitude(1.0)), 2 * math.pi * math.hypot(*n)
     log_decay = 2 * (math.log(k * amplitude) + log_mobility(model)) if amplitude else -math.inf
     if abs(log_decay) > 600:
-        raise ValueError("response at density 1, over the product of alpha, is 0 or beyond range; rescale it.")
+        raise ValueError(
+            "response at density 1, over the product of alpha, is 0 or beyond range; rescale it."
+        )
     transform = model._weight.transform(k)
     return -2 * _log_slope(model) * transform * (abs(transform) > 1e-12), math.exp(log_decay) / 2
 
