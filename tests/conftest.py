@@ -1,0 +1,69 @@
+import os
+import shutil
+import socket
+from pathlib import Path
+
+import matplotlib
+import pytest
+from hypothesis import settings
+
+matplotlib.use("agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def root():
+    return Path(__file__).parents[1]
+
+
+@pytest.fixture
+def port():
+    """A loopback port that is free just now."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@pytest.fixture(scope="session")
+def need():
+    """Skips a test that lacks something, or fails it where MEMAGG_NO_SKIPS is set."""
+
+    def need(thing, reason):
+        if not thing:
+            (pytest.fail if os.environ.get("MEMAGG_NO_SKIPS") else pytest.skip)(reason)
+        return thing
+
+    return need
+
+
+@pytest.fixture(scope="session")
+def browser(need):
+    from playwright.sync_api import sync_playwright
+
+    found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
+    path = need(next(found, None), "no Chromium on PATH; install it to run the browser tests")
+    with sync_playwright() as playwright:
+        no_names = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+        yield playwright.chromium.launch(executable_path=path, args=[no_names])
+
+
+@pytest.fixture
+def open_page(browser):
+    """Opens a file with the network blocked. A script error or an outside request fails the test."""
+    contexts, problems = [], []
+
+    def open_page(path, **options):
+        contexts.append(browser.new_context(offline=True, **options))
+        page = contexts[-1].new_page()
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("requestfailed", lambda request: problems.append(f"failed: {request.url}"))
+        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or problems.append(r.url))
+        page.goto(path.as_uri())
+        return page
+
+    yield open_page
+    seen = list(problems)
+    for context in contexts:
+        context.close()
+    assert not seen

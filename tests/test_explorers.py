@@ -1,0 +1,110 @@
+"""Every callback, triggered from Python."""
+
+import html
+import time
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import memagg
+from memagg import explorers, plots
+
+
+def snapshots(dim):
+    return explorers.snapshots([memagg.simulate(memagg.Model(K, dim), 2, record=[0, 2]) for K in (0, 1)])
+
+
+def dbscan():
+    rng = np.random.default_rng(1)
+    return explorers.dbscan({"tight": rng.normal(0, 0.03, (90, 2)), r"$\loose$": rng.normal(0, 0.1, (90, 2))})
+
+
+GALLERY = [explorers.kernel, explorers.same_length, explorers.pde, explorers.gain, dbscan]
+
+
+@pytest.mark.parametrize("make", [*GALLERY, lambda: snapshots(1), lambda: snapshots(2)])
+def test_each_slider_redraws(make):
+    *sliders, view = make().widget.children
+    for slider in sliders:
+        before = view.value
+        slider.index = (slider.index + 1) % len(slider.options)
+        assert view.value != before and "image/png" in view.value
+
+
+def test_a_readers_text_stays_text():
+    text = '</script><b x="1">'
+    explorer = explorers.Explorer(text, lambda figure, _: figure.subplots(), {text: [text]})
+    for page in explorer.to_html(), explorer.widget.children[-1].value:
+        assert "<b x" not in page and html.escape(text) in page
+
+
+def test_too_many_states_are_refused_before_any_is_drawn():
+    with pytest.raises(ValueError, match="list fewer values"):
+        explorers.Explorer("", pytest.fail, {"a": range(20), "b": range(20)}).to_html()
+
+
+@pytest.fixture
+def playground():
+    panel = explorers.Playground()
+    yield panel
+    panel.wait()
+
+
+CHANGES = {
+    "layers": (5, lambda run: len(run.memory) == 5),
+    "steepness": (1.0, lambda run: run.model.response(1) == np.exp(-1)),
+    "radius": (0.1, lambda run: run.model.radius == 0.1),
+    "dim": (3, lambda run: run.positions.shape == (400, 3)),
+    "n_agents": (50, lambda run: len(run.positions) == 50),
+    "response": ("1 / (1 + s^c)", lambda run: run.model.response(1) == 0.5),
+    "weight": ("tent", lambda run: run.model.weight(1) == 0),
+    "alpha": ("1, 2, 3", lambda run: run.model.alpha == (1, 2, 3)),
+    "epsilon": ("0.5", lambda run: run.model.epsilon == 0.5),
+    "dt": (0.02, lambda run: run.dt == 0.02),
+    "seed": (3, lambda run: run.seed == (3,)),
+    "min_points": (2, lambda run: run.time == 0),
+}
+
+
+@pytest.mark.parametrize("name", CHANGES)
+def test_each_playground_control_reaches_the_run(playground, name):
+    assert playground.controls.keys() == CHANGES.keys()
+    before, (playground.controls[name].value, holds) = playground.view.value, CHANGES[name]
+    assert holds(playground.wait()) and playground.message.value == ""
+    assert (playground.view.value != before) == (name != "dt")
+
+
+def test_the_playground_runs_in_the_background_and_resets(playground):
+    playground.play.value = True
+    while playground.run.time < 0.05 and not playground.message.value:
+        time.sleep(0.01)
+    run = playground.wait()
+    assert run.time > 0 and np.array_equal(
+        run.positions, memagg.simulate(run.model, run.time, 0.01).positions
+    )
+    playground.reset.click()
+    assert playground.wait().time == 0
+
+
+@pytest.mark.parametrize(
+    "name, value", [("radius", 0.6), ("alpha", "1, 2"), ("alpha", "<b>"), ("dt", 5), ("seed", -1)]
+)
+def test_an_impossible_setting_shows_a_message_and_keeps_the_run(playground, name, value):
+    run, control = playground.run, playground.controls[name]
+    good, control.value = control.value, value
+    assert (
+        playground.wait() is run
+        and name in playground.message.value
+        and "<b>" not in playground.message.value
+    )
+    control.value = good
+    assert np.array_equal(playground.wait().positions, run.positions) and playground.message.value == ""
+
+
+@pytest.mark.parametrize("dim", [1, 2, 3])
+def test_a_snapshot_draws_every_agent(dim):
+    ax, run = Figure().subplots(), memagg.simulate(memagg.Model(0, dim), 1)
+    assert plots.snapshot(run, ax=ax) is ax
+    drawn = np.concatenate([each.get_offsets()[:, 0] for each in ax.collections])
+    assert sorted(drawn) == sorted(run.positions[:, 0])

@@ -1,0 +1,101 @@
+"""Bad input is refused by name, and merely unusual input works."""
+
+import math
+
+import numpy as np
+import pytest
+
+import memagg
+from memagg import Model, simulate, sweep
+
+SMALL, LINE, FLAT = Model(1, n_agents=5), Model(0, dim=1), np.ones(100)
+
+BAD = [
+    ("layers", lambda: Model(-1)),
+    ("layers", lambda: Model("3")),
+    ("layers", lambda: Model(1001)),
+    ("layers must be a whole", lambda: simulate(Model(2.5), 1)),
+    ("dim", lambda: Model(1, dim=4)),
+    ("n_agents", lambda: Model(1, n_agents=0)),
+    ("n_agents", lambda: Model(1, n_agents=1e8)),
+    ("lower n_agents or layers", lambda: simulate(Model(1000, 3, 10**7), 1)),
+    ("radius must be below 0.5", lambda: Model(1, radius=0.5)),
+    ("radius", lambda: Model(1, radius=math.nan)),
+    ("alpha", lambda: Model(1, alpha=0)),
+    ("epsilon has 2 values", lambda: Model(3, epsilon=[1, 2])),
+    ("steepness", lambda: memagg.Exponential(math.inf)),
+    ("response must be a function", lambda: Model(1, response=2)),
+    ("response returned -", lambda: simulate(Model(1, response=lambda s: 2 - s), 1)),
+    ("response returned nan", lambda: simulate(Model(1, response=lambda s: np.sqrt(2 - s)), 1)),
+    ("weight", lambda: Model(1, weight=lambda u: 0.5 - u)),
+    ("weight is 0", lambda: Model(1, weight=lambda u: 0 * u)),
+    ("model must be", lambda: simulate(3, 1)),
+    ("t_end", lambda: simulate(SMALL, -1)),
+    ("t_end must lie from 2", lambda: simulate(SMALL, 1, start=simulate(SMALL, 2))),
+    ("dt = 0.1 is unstable.*use dt", lambda: simulate(Model(1, epsilon=0.01), 1, dt=0.1)),
+    ("omit dt", lambda: simulate(SMALL, 2, dt=0.1, start=simulate(SMALL, 1))),
+    ("seed", lambda: simulate(SMALL, 1, seed=-1)),
+    ("start has shape", lambda: simulate(SMALL, 1, start=np.zeros((2, 5)).T[:4])),
+    ("start contains NaN", lambda: simulate(SMALL, 1, start=np.full((5, 2), np.nan))),
+    ("record.*rising", lambda: simulate(SMALL, 1, record=[1, 0])),
+    ("record must lie", lambda: simulate(SMALL, 1, record=[2])),
+    ("record fewer", lambda: simulate(Model(1, n_agents=10**6), 1e3, record=np.arange(10**6) / 1e3)),
+    ("positions must have shape", lambda: memagg.find_clusters(np.zeros((2, 400)))),
+    ("positions must be real", lambda: memagg.find_clusters([[0, 1], [0]])),
+    ("eps", lambda: memagg.find_clusters([0.1], eps=0.7)),
+    ("min_points", lambda: memagg.find_clusters([0.1], min_points=0)),
+    ("false_alarm", lambda: memagg.calibrate_min_points(400, 1, false_alarm=5)),
+    ("samples must be at least", lambda: memagg.calibrate_min_points(400, 1, false_alarm=1e-6)),
+    ("layers must be above 0", lambda: memagg.kernel(1, 0)),
+    ("mode", lambda: memagg.gain(SMALL, 0)),
+    ("mode", lambda: memagg.gain(SMALL, (1, 2, 3))),
+    ("response has a corner", lambda: memagg.gain(Model(1, response=lambda s: np.minimum(1, 1 / s)))),
+    (
+        "cannot be found reliably",
+        lambda: memagg.growth_rate(Model(6, 1, response=memagg.Exponential(0.2)), 15),
+    ),
+    ("use at least 80", lambda: memagg.solve_mean_field(LINE, np.ones(30), 1)),
+    ("density must be 0 or more", lambda: memagg.solve_mean_field(LINE, FLAT - 2, 1)),
+    ("use simulate", lambda: memagg.solve_mean_field(Model(2, dim=1), FLAT, 1)),
+    ("dt = 5 cannot resolve", lambda: memagg.solve_mean_field(Model(1, dim=1), FLAT, 10, dt=5)),
+    ("models is empty", lambda: sweep([])),
+    ("one model twice", lambda: sweep([SMALL, SMALL])),
+    ("runs", lambda: sweep(SMALL, runs=0)),
+    ("executor", lambda: sweep(SMALL, executor="dask")),
+    ("dbscan", lambda: sweep(SMALL, dbscan=(0.05, 12))),
+    ("nucleus", lambda: sweep(SMALL, nucleus=6)),
+    ("store", lambda: sweep(SMALL, store=3)),
+]
+
+
+@pytest.mark.parametrize("message, call", BAD, ids=[message for message, _ in BAD])
+def test_bad_input_is_named(message, call):
+    with pytest.raises((ValueError, TypeError), match=message):
+        call()
+
+
+@pytest.mark.parametrize(
+    "start",
+    [[0, 0.25, 0.5], np.float32([[0], [0.25], [0.5]]), (-3, 7.25, -0.5), np.array([0, 9, 0.25, 9, 0.5])[::2]],
+)
+def test_any_spelling_of_positions_works(start):
+    model = Model(1, 1, 3, 0.3)
+    expected = simulate(model, 1, start=np.array([[0], [0.25], [0.5]])).positions
+    assert np.array_equal(simulate(model, 1, start=start).positions, expected)
+    assert memagg.perceived_density(start, 0.3) * 3 * 0.6 == pytest.approx([2, 3, 2])
+
+
+def test_integer_positions_and_numpy_scalars_work():
+    model = Model(np.int64(2), np.int32(2), 4.0, np.float32(0.25))
+    assert not simulate(model, np.float64(0), start=np.arange(8).reshape(4, 2)).positions.any()
+
+
+def test_a_response_written_for_one_number_works():
+    scalar = simulate(Model(1, response=lambda s: math.exp(-2 * s)), 1)
+    assert np.array_equal(scalar.positions, simulate(Model(1), 1).positions)
+
+
+def test_the_callers_array_is_left_alone():
+    start = np.full((5, 2), 1.5)
+    simulate(SMALL, 1, start=start)
+    assert (start == 1.5).all() and start.flags.writeable
