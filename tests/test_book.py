@@ -38,7 +38,7 @@ def test_the_api_page_lists_every_public_name():
 
 
 def test_the_numerics_import_no_plotting():
-    code = "import sys; from memagg import *; sys.exit('matplotlib' in sys.modules or 'ipywidgets' in sys.modules)"
+    code = "import sys; from memagg import *; assert not {'matplotlib', 'ipywidgets'} & sys.modules.keys()"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 

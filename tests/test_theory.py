@@ -49,7 +49,7 @@ def test_moments_equal_integrals_of_the_matrix_exponential(model):
 
 
 def leading_eigenvalue(model, slope, degree, n=1):
-    """Of the linearised 1-D kinetic operator in a Hermite basis. It shares no step with the dispersion relation."""
+    """Of the linearised 1-D kinetic operator in a Hermite basis: no dispersion relation is involved."""
     A, b = matrices(model)
     g, q, K = float(model.response(1.0)), 2 * np.pi * n, len(b)
     root = np.linalg.cholesky(linalg.solve_continuous_lyapunov(A, -(g**2) * np.outer(b, b)))

@@ -79,7 +79,7 @@ def gain() -> Explorer:
             np.arange(1, 19),
             Model(layers, 1, response=Exponential(steepness)),
         )
-        gains = np.array([stability.gain(model, n) for n in modes])
+        gains = np.array([stability.gain(model, n) for n in modes.tolist()])
         ax.bar(modes, gains, color=[plots.colour(layers) if each > 1 else "#bbbbbb" for each in gains])
         ax.axhline(1, color="k", ls="--", lw=1)
         ax.set(xlabel="mode $n$", ylabel="gain", ylim=(0, 6), xticks=modes[::2])

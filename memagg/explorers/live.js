@@ -5,18 +5,18 @@ const PRESETS = {
   "Long memory": { layers: 8, steepness: 2 },
   "Printed G": { layers: 4, steepness: 1 },
 };
-const RADIUS = { 1: 0.025, 2: 0.05 }, SIZE = 640, TOP = 32;
+const RADIUS = { 1: 0.025, 2: 0.05 }, SIZE = 640, STRIP = 40, TOP = 32;
 const shade = (share) => `color-mix(in srgb, #e66100 ${Math.round(100 * share)}%, #3d9bd9)`;
 const SHADES = Array.from({ length: 17 }, (_, k) => shade(k / 16));
 const slider = (label, name, min, max, step) => `<label><span>${label}</span><input type="range" name="${name}"
   min="${min}" max="${max}" step="${step}" data-lm-suppress-shortcuts="true"><output></output></label>`;
 const TEMPLATE = `<div class="panes">
-  <div><canvas width="${SIZE}" height="${SIZE}" role="img"></canvas>
+  <div><canvas width="${SIZE}" height="${SIZE + STRIP}" role="img"></canvas>
     <div class="note">density 1 <span class="ramp" style="background:linear-gradient(90deg,${shade(0)},${shade(1)})">
     </span> ${TOP} &nbsp; <span class="status"></span></div></div>
   <div><button name="play"></button><button name="reset">Reset</button>
     ${slider("layers K", "layers", 0, 10, 1)}${slider("steepness", "steepness", 0, 4, 0.1)}
-    ${slider("radius R", "radius", 0.01, 0.15, 0.005)}${slider("time / second", "pace", 1, 100, 1)}
+    ${slider("radius R", "radius", 0.01, 0.15, 0.005)}${slider("speed", "pace", 1, 100, 1)}
     <label><span>space</span><select name="dim"><option value="1">1-D</option><option value="2">2-D</option></select></label>
     <label><span>seed</span><input type="number" name="seed" step="1" data-lm-suppress-shortcuts="true"></label>
     ${Object.keys(PRESETS).map((name) => `<button name="preset">${name}</button>`).join("")}</div></div>`;
@@ -81,7 +81,7 @@ class Live extends HTMLElement {
   draw() {
     const { x, density, dim, radius, layers, steepness, steps, dt } = this.swarm, pen = this.canvas.getContext("2d");
     const top = Math.max(4, 2 ** Math.ceil(Math.log2(1.05 * Math.max(...density))));
-    pen.clearRect(0, 0, SIZE, SIZE);
+    pen.clearRect(0, 0, SIZE, SIZE + STRIP);
     density.forEach((seen, i) => {
       pen.fillStyle = SHADES[Math.round(16 * Math.min(1, Math.max(0, Math.log(seen) / Math.log(TOP))))];
       pen.beginPath();
@@ -91,13 +91,15 @@ class Live extends HTMLElement {
     pen.fillStyle = pen.strokeStyle = "#888";
     pen.font = "24px sans-serif";
     pen.lineWidth = 2;
-    pen.fillText(`K = ${layers},  G = exp(\u2212${steepness} s)${dim === 1 ? `,  height: density 0 to ${top}` : ""}`, 10, 28);
+    const scale = dim === 1 ? `,  height: density 0 to ${top}` : "";
+    pen.fillText(`K = ${layers},  G = exp(\u2212${steepness} s)${scale}`, 10, SIZE + 30);
+    pen.strokeRect(0, SIZE, SIZE, STRIP);
     pen.beginPath(); // the reach of one agent
     pen.ellipse(SIZE * radius + 10, SIZE * (1 - (dim - 1) * radius) - 10, SIZE * radius, SIZE * radius * (dim - 1), 0, 0, 7);
     pen.stroke();
     for (const each of this.querySelectorAll("[type=range]")) each.nextElementSibling.textContent = each.value;
-    const resting = Math.round((100 * density.filter((seen) => seen > 4).length) / density.length);
-    const status = `t = ${Math.floor(steps * dt)}, ${resting}% above 4`;
+    const crowded = Math.round((100 * density.filter((seen) => seen > 3).length) / density.length);
+    const status = `t = ${Math.floor(steps * dt)}, ${crowded}% in crowds`;
     this.querySelector(".status").textContent = status;
     this.canvas.setAttribute("aria-label", `400 agents, coloured by perceived density: ${status}`);
   }

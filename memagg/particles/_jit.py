@@ -16,7 +16,7 @@ Axes = tuple[int, ...]  # range(d) as a tuple: its length is known at compile ti
 
 _SOURCES = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
 
-inner: Callable[[Callable[..., Any]], Callable[..., Any]] = numba.njit(
+inner: Callable[[Callable[..., Any]], Callable[..., Any]] = numba.njit(  # type: ignore[call-overload]
     error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True
 )
 

@@ -168,3 +168,9 @@ def bits(_: Any, mask: Any) -> Any:
 def ones(_: Any, word: Any) -> Any:
     """How many bits of an integer are set."""
     return word(word), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@_primitive
+def trailing_zeros(_: Any, word: Any) -> Any:
+    """The place of the lowest set bit of an integer that is not 0."""
+    return word(word), lambda context, builder, signature, args: builder.cttz(args[0], cgutils.true_bit)

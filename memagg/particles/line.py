@@ -20,7 +20,7 @@ def _sort(x: Array) -> Array:
         for digit in range(3):
             start[digit, packed[i] >> 31 + 11 * digit & 2047] += 1
     for digit in range(3):
-        place, total = start[digit], 0
+        place, total = start[digit], int64(0)
         for value in range(2048):
             place[value], total = total, total + place[value]
         for word in packed:
@@ -42,8 +42,8 @@ def count_on_line(x: Array, radius: int) -> Array:
         inside = (packed[uint64(ahead - lap * n)] >> 31) + lap * BOX <= (packed[uint64(k)] >> 31) + radius
         reach[uint64(k)] = ahead
         ahead, k = ahead + inside, k + 1 - inside
-    for ahead in reach:
-        ends[ahead] += 1
+    for end in reach:
+        ends[end] += 1
     # An agent's neighbours to the left are those whose reach to the right covers it.
     count, ended, wrapped = np.empty(n, int32), 0, ends[n:].sum()
     for k in range(n):

@@ -8,11 +8,10 @@ Only the others, the shell, are tested at each step, in exact integer arithmetic
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy import float32, int32, int64, uint32, uint64
 
 from ._jit import Array, Axes, inner
-from .lanes import LANES, bits, convert, fabs, fma, load, ones, select, store
+from .lanes import LANES, bits, convert, fabs, fma, load, ones, select, store, trailing_zeros
 
 BOX = 2**32
 _LANE = np.arange(LANES, dtype=int32)
@@ -25,7 +24,7 @@ def within(axes: Axes, x: Array, i: int, j: int, radius2: int) -> bool:
     for c in range(len(axes)):
         gap = int64(int32(x[c, i] - x[c, j]))
         total += uint64(gap * gap)
-    return total <= uint64(radius2)
+    return bool(total <= uint64(radius2))
 
 
 @inner
@@ -61,7 +60,7 @@ def _sort_into_cells(axes: Axes, anchor: Array, n: int, cells: Array) -> tuple[A
 
 
 @inner
-def _span(centre: int, reach: int, cells: int) -> tuple[int, int]:
+def _span(centre: int, reach: int, cells: int) -> tuple[Array, Array]:
     """The first cell along an axis that lies within reach, and how many do."""
     first = (int64(uint32(centre)) - reach) * cells >> 32
     number = ((int64(uint32(centre)) + reach) * cells >> 32) - first + 1

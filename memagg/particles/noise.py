@@ -14,14 +14,17 @@ from .lanes import LANES, Vector, convert, fma, load, select, sqrt, store, view
 _STRIDE = uint64(0x9E3779B97F4A7C15)
 _MIX = uint64(0xBF58476D1CE4E5B9), uint64(0x94D049BB133111EB)
 
+
+def _single(*values: float) -> tuple[Array, ...]:
+    return tuple(np.array(values, float32))
+
+
 # Highest power first. -2 log(1 + f) / f on [√½ - 1, √2 - 1], interpolated at Chebyshev points:
-_LOG = tuple(
-    float32(
-        [0.19790702, -0.32252496, 0.34556413, -0.39826697, 0.49937814, -0.66669214, 1.0000075, -1.9999999]
-    )
+_LOG = _single(
+    0.19790702, -0.32252496, 0.34556413, -0.39826697, 0.49937814, -0.66669214, 1.0000075, -1.9999999
 )
-_SIN = tuple(float32([-1 / 5040, 1 / 120, -1 / 6, 1]))  # sin(x) / x and cos(x), in powers of x²
-_COS = tuple(float32([1 / 40320, -1 / 720, 1 / 24, -1 / 2, 1]))
+_SIN = _single(-1 / 5040, 1 / 120, -1 / 6, 1)  # sin(x) / x and cos(x), in powers of x²
+_COS = _single(1 / 40320, -1 / 720, 1 / 24, -1 / 2, 1)
 _ROOT_HALF = int(float32(0.5**0.5).view(int32))
 
 

@@ -76,7 +76,7 @@ def sweep(
     if executor is not None and (workers is not None or not hasattr(executor, "submit")):
         raise TypeError("executor must be a concurrent.futures executor or a Dask client, without workers.")
     workers = local_cores() if workers is None else _checks.whole("workers", workers, 1, 4096)
-    if not np.iterable(dbscan) or not len(dbscan) or any(np.shape(pair) != (2,) for pair in dbscan):
+    if not np.iterable(dbscan) or not len(dbscan) or any(np.asarray(pair).shape != (2,) for pair in dbscan):
         raise ValueError(f"dbscan must list pairs (eps, min_points), such as [(0.05, 12)]; got {dbscan!r}.")
     if speeds and any(model.weight is not None for model in models):
         raise ValueError("speeds are binned by neighbour count, which needs the top-hat; leave weight unset.")

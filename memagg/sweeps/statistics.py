@@ -11,7 +11,8 @@ def _interval(mean: float, error: float, runs: int) -> tuple[float, float, float
 
 
 def _statistics(runs: pd.DataFrame) -> pd.Series:
-    n, row = len(runs), {}
+    n = len(runs)
+    row: dict[str, tuple[float, ...]] = {}
     for name in "clusters", "outliers":
         row[name] = *_interval(runs[name].mean(), runs[name].sem(), n), runs[name].min(), runs[name].max()
     # Sizes are pooled over runs, so their mean is a ratio of two sums; its error is by the delta method.
