@@ -52,7 +52,7 @@ BAD = [
     ("response has a corner", lambda: memagg.gain(Model(1, response=lambda s: np.minimum(1, 1 / s)))),
     (
         "cannot be found reliably",
-        lambda: memagg.growth_rate(Model(6, 1, response=memagg.Exponential(0.2)), 15),
+        lambda: memagg.growth_rate(Model(6, 1, response=memagg.Exponential(0.2)), 30),
     ),
     ("use at least 80", lambda: memagg.solve_mean_field(LINE, np.ones(30), 1)),
     ("density must be 0 or more", lambda: memagg.solve_mean_field(LINE, FLAT - 2, 1)),

@@ -105,7 +105,8 @@ def test_displacement_for_real_k_equals_its_spectral_integral(layers):
     assert memagg.mean_squared_displacement(3, Model(layers)) == pytest.approx(exact, rel=1e-6)
 
 
-@pytest.mark.parametrize("layers, steepness", itertools.product([0.3, 1, 4, 5.8, 6, 12], [1.5, 2, 3]))
+@pytest.mark.parametrize("layers", [0.3, 1, 4, 5.8, 6, 12])
+@pytest.mark.parametrize("steepness", [1.5, 2, 3])
 def test_a_wave_grows_exactly_when_its_gain_exceeds_one(layers, steepness):
     model = Model(layers, response=Exponential(steepness))
     assert (growth_rate(model) > 0) == (gain(model) > 1)

@@ -88,7 +88,7 @@ class Engine:
         self.scale = np.sqrt(dt) / (epsilon[-1] if model.layers else 1.0)
         if model.weight is None:
             self.table = np.pad(self._kick(np.arange(1, n + 1) / self.unit), (1, 0))
-        self.shell = model.weight is None and (model.dim > 1 or self.unit < 120)
+        self.shell = model.weight is None and (model.dim > 1 or (self.unit < 120 and n < 5000))
         self.cells = plan_cells(n, model.dim, model.radius)
         self.horizon, self.wakes = 1.0, 0
         self.tally = np.zeros((3, n + 1 if tally and model.weight is None else 0))
@@ -145,7 +145,7 @@ class Engine:
         step_once(self.axes, x, y, keys, kick, self.scheme, state.step)
         new = self.state(state.step + 1, x[:, :n], y[..., :n])
         if self.tally.size and new.step % SAMPLE_EVERY == 0:
-            speed = np.linalg.norm(y[:1].astype(float), axis=1).sum(axis=0)
+            speed = np.linalg.norm(new.y[:1].astype(float), axis=1).sum(axis=0)
             self.tally += [np.bincount(new.seen, speed**power, len(speed) + 1) for power in range(3)]
         return new
 

@@ -20,9 +20,9 @@ def _sort(x: Array) -> Array:
         for digit in range(3):
             start[digit, packed[i] >> 31 + 11 * digit & 2047] += 1
     for digit in range(3):
-        place, total = start[digit], int64(0)
-        for value in range(2048):
-            place[value], total = total, total + place[value]
+        place, total = start[digit], 0
+        for k in range(2048):
+            place[k], total = total, total + int(place[k])
         for word in packed:
             value = word >> 31 + 11 * digit & 2047
             spare[place[value]] = word

@@ -157,7 +157,9 @@ def simulate(
     try:
         threading.Thread(target=work, daemon=True).start()
         with progress_bar(progress, total=last - first, unit="step", unit_scale=True) as bar:
-            while not done.wait(0.1):
+            finished = False
+            while not finished:
+                finished = done.wait(0.1)
                 if reached:
                     bar.update(reached[0][0].step - first - bar.n)
     except KeyboardInterrupt:
