@@ -50,10 +50,7 @@ BAD = [
     ("mode", lambda: memagg.gain(SMALL, 0)),
     ("mode", lambda: memagg.gain(SMALL, (1, 2, 3))),
     ("response has a corner", lambda: memagg.gain(Model(1, response=lambda s: np.minimum(1, 1 / s)))),
-    (
-        "cannot be found reliably",
-        lambda: memagg.growth_rate(Model(6, 1, response=memagg.Exponential(0.2)), 30),
-    ),
+    ("cannot be found reliably", lambda: memagg.growth_rate(Model(1, 1), 10**9 + 1)),
     ("use at least 80", lambda: memagg.solve_mean_field(LINE, np.ones(30), 1)),
     ("density must be 0 or more", lambda: memagg.solve_mean_field(LINE, FLAT - 2, 1)),
     ("use simulate", lambda: memagg.solve_mean_field(Model(2, dim=1), FLAT, 1)),
