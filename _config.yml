@@ -30,6 +30,7 @@ sphinx:
     html_css_files: [book.css]
     html_static_path: [book/_static]
     math_eqref_format: "({number})"
+    napoleon_attr_annotations: false
     napoleon_use_ivar: true
     nb_eval_name_regex: ".+"
     nb_execution_show_tb: true

@@ -8,6 +8,13 @@ import pytest
 
 BOOK = Path(__file__).parents[1] / "book"
 PAGES = sorted(path.stem for path in BOOK.iterdir() if path.suffix in (".ipynb", ".md"))
+BRIGHTNESS_GAPS = """all => all.map(label => {
+    const rgb = colour => colour.match(/[\\d.]+/g).map(Number), grey = ([r, g, b]) => (r + g + b) / 765;
+    const fill = node => rgb(getComputedStyle(node).backgroundColor);
+    let behind = label;
+    while (fill(behind)[3] === 0) behind = behind.parentElement;
+    return Math.abs(grey(rgb(getComputedStyle(label).color)) - grey(fill(behind)));
+})"""
 
 
 @pytest.fixture(scope="module")
@@ -30,6 +37,7 @@ def test_page(name, built, open_page):
     assert not re.search(r"\$|\{eval\}|np\.float64|\bnan\b|Traceback", article.inner_text())
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.evaluate("document.documentElement.dataset.theme") == "dark"
+    assert all(gap > 0.5 for gap in article.locator(".output :is(label, td)").evaluate_all(BRIGHTNESS_GAPS))
 
     images = article.locator("img").evaluate_all("all => all.map(i => [i.src, i.alt, i.naturalWidth])")
     assert all(width > 0 and len(alt) > 20 and "_images" not in alt for _, alt, width in images)

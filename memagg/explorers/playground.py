@@ -111,7 +111,7 @@ class Playground:
         left.set_title(f"t = {run.time:g}: {found.count} clusters, {found.outliers} out")
         right.bar(np.arange(len(self._gains)) + 1, self._gains, color=plots.colour(int(run.model.layers)))
         right.axhline(1, color="k", ls="--", lw=1)
-        title = "Above 1, the uniform state is unstable" if self._gains else "The gain is out of range"
+        title = "A mode above 1 grows" if self._gains else "The gain is out of range"
         right.set(xlabel="mode", ylabel="predicted gain", title=title)
         self.view.value = page.image_tag(
             page.picture(figure), f"{left.get_title()}, beside the gain of each mode"
