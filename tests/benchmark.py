@@ -84,14 +84,15 @@ def scale(series, model, dt, steps):
     go_on(run, 3)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return {"series": series, "N": n, "ns": round(cost * 1e9 / n, 2), "bytes": round(peak / n)}
+    return {"series": series, "N": n, "ns": round(float(cost) * 1e9 / n, 2), "bytes": round(peak / n)}
 
 
 def scaling():
     for series, power in ("2-D, step ∝ R", 1), ("2-D, step 0.001", 0):
         for n in 400, 1600, 6400, 40_000:
             shrink = (400 / n) ** 0.5
-            yield scale(series, memagg.Model(8, 2, n, 0.05 * shrink), 1e-3 * shrink**power, 24_000_000 // n)
+            steps = max(4000, 24_000_000 // n)  # each call needs a few hundred to tune its shell
+            yield scale(series, memagg.Model(8, 2, n, 0.05 * shrink), 1e-3 * shrink**power, steps)
     for n in 10_000, 100_000, 1_000_000:
         yield scale("1-D", memagg.Model(1, 1, n), 1e-3, max(20, 5_000_000 // n))
 
