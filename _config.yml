@@ -20,6 +20,7 @@ launch_buttons:
   binderhub_url: ""
 
 sphinx:
+  recursive_update: true
   extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     offline: book/_ext
@@ -29,6 +30,8 @@ sphinx:
     bibtex_reference_style: author_year
     html_css_files: [book.css]
     html_static_path: [book/_static]
+    html_theme_options:
+      navbar_persistent: []  # a second header would take the menu buttons' clicks
     math_eqref_format: "({number})"
     napoleon_attr_annotations: false
     napoleon_use_ivar: true

@@ -61,3 +61,10 @@ def test_page(name, built, open_page):
             assert [k for k, now in enumerate(pictures()) if now != before[k]] == [place]
     assert article.locator("memagg-live canvas").count() == (name in ("welcome", "playground"))
     assert article.locator(".widget-subarea, script[type*='jupyter.widget']").count() == 0
+
+
+def test_the_menu_opens_on_a_phone(built, open_page):
+    page = open_page(built / "kernel.html", viewport={"width": 375, "height": 700})
+    page.locator(".primary-toggle:visible").click()
+    page.get_by_role("link", name="Steady states").click(timeout=10_000)
+    assert page.url.endswith("steady-states.html")
