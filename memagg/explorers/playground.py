@@ -108,7 +108,7 @@ class Playground:
         plots.snapshot(run, found, ax=left)  # type: ignore[arg-type]
         # Plain labels: matplotlib's formula parser must not run in two threads at once.
         left.set(xlabel="x", ylabel="perceived density" if run.model.dim == 1 else "y")
-        left.set_title(f"t = {run.time:g}: {found.count} clusters, {found.outliers} out")
+        left.set_title(f"t = {run.time:g}: clusters {found.count}, outliers {found.outliers}")
         right.bar(np.arange(len(self._gains)) + 1, self._gains, color=plots.colour(int(run.model.layers)))
         right.axhline(1, color="k", ls="--", lw=1)
         title = "A mode above 1 grows" if self._gains else "The gain is out of range"
