@@ -33,6 +33,8 @@ data: $(READY)
 	$(REPRODUCE) 2d --out book/data/paper-2d
 	$(REPRODUCE) 1d --out book/data/coarse-1d $(COARSE) --runs 20 --layers 0 1 2 3 4 5 6 7 8
 	$(REPRODUCE) 2d --out book/data/coarse-2d $(COARSE) --runs 15
+	$(REPRODUCE) 1d --out book/data/coarse-1d $(COARSE) --runs 100 --layers 6
+	$(REPRODUCE) 2d --out book/data/coarse-2d $(COARSE) --runs 100 --layers 6
 	$(REPRODUCE) 1d --out book/data/printed-1d $(COARSE) --runs 8 --steepness 1
 	$(REPRODUCE) 2d --out book/data/printed-2d $(COARSE) --runs 8 --steepness 1
 	$(REPRODUCE) 1d --out book/data/grid-1d $(GRID) --runs 5
@@ -45,6 +47,7 @@ data: $(READY)
 	$(REPRODUCE) 2d --out book/data/nucleus-20-2d $(COARSE) --runs 6 --nucleus 20 --layers 4 5 6 7 8
 	$(REPRODUCE) 1d --out book/data/agents-400-1d $(LARGE) --runs 12
 	$(REPRODUCE) 2d --out book/data/agents-400-2d $(LARGE) --runs 12
+	$(REPRODUCE) 2d --out book/data/agents-400-2d --dt 0.01 --t-end 500 --runs 100 --layers 6
 	$(REPRODUCE) 1d --out book/data/agents-1600-1d $(LARGE) --runs 8 --agents 1600
 	$(REPRODUCE) 2d --out book/data/agents-1600-2d $(LARGE) --runs 8 --agents 1600
 	$(REPRODUCE) 1d --out book/data/agents-6400-1d $(LARGE) --runs 4 --agents 6400
