@@ -18,7 +18,7 @@ test: edited  ## the package's tests, the built pages, and every notebook under 
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n logical --dist loadfile
 
 reseed: $(READY)  ## run the notebooks with other seeds; SHIFT is a number, a list or a range such as 1-10
-	$(BIN)/python tests/reseed.py --shift "$(SHIFT)" $(NOTEBOOKS)
+	$(BIN)/python tests/tools/reseed.py --shift "$(SHIFT)" $(NOTEBOOKS)
 
 lab: $(READY)
 	$(BIN)/jupyter lab book/welcome.ipynb --ServerApp.root_dir=.
@@ -29,7 +29,7 @@ lint: $(READY)
 	$(BIN)/mypy
 
 bench: $(READY)
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/benchmark.py --out book/data/benchmark.json
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/tools/benchmark.py --out book/data/benchmark.json
 
 data: $(READY)
 	$(BIN)/python book/data/make.py

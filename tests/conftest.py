@@ -9,10 +9,11 @@ import matplotlib
 import nbval.kernel
 import pytest
 from hypothesis import settings
+from scenes import CLOCK
 
 from memagg._machine import local_cores
 
-collect_ignore = ["benchmark.py", "reseed.py"]  # scripts
+collect_ignore = ["tools"]  # scripts and helpers
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
@@ -89,3 +90,22 @@ def open_page(browser):
     for context in contexts:
         context.close()
     assert not seen
+
+
+@pytest.fixture
+def show(open_page, tmp_path):
+    """Puts scenes on a page of their own, and returns the first."""
+
+    def show(*scenes, query="", **options):
+        body = "<div style='height:4000px'></div>".join(
+            scene.to_html() if hasattr(scene, "to_html") else scene._repr_html_() for scene in scenes
+        )
+        path = tmp_path / "scene.html"
+        path.write_text(
+            f"<meta charset=utf-8><meta name=viewport content='width=device-width'>{CLOCK}{body}", "utf-8"
+        )
+        page = open_page(path, query, **options)
+        page.wait_for_function("document.querySelector('.memagg').visible ?? true", polling=20)
+        return page.locator(".memagg").first
+
+    return show

@@ -16,7 +16,7 @@ from playwright.sync_api import expect
 
 from memagg.style import colour
 
-BOOK = Path(__file__).parents[1] / "book"
+BOOK = Path(__file__).parents[2] / "book"
 PAGES = sorted(path.stem for path in BOOK.iterdir() if path.suffix in (".ipynb", ".md"))
 BRIGHTNESS_GAPS = """all => all.map(label => {
     const rgb = colour => colour.match(/[\\d.]+/g).map(Number), grey = ([r, g, b]) => (r + g + b) / 765;

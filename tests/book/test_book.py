@@ -12,7 +12,7 @@ import yaml
 
 import memagg
 
-BOOK = Path(__file__).parents[1] / "book"
+BOOK = Path(__file__).parents[2] / "book"
 
 
 def test_every_page_is_in_the_table_of_contents(root):

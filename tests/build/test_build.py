@@ -20,7 +20,7 @@ from jupyter_client.manager import KernelManager
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from sphinx.errors import SphinxParallelError
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 SHORT_PAGES = [f"page{number}" for number in range(8)]  # Sphinx reads five or fewer in one process
 # Leaves a line for each run, which says how the kernel is connected.
 LOG = """import ipykernel

@@ -10,65 +10,10 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgba
 from playwright.sync_api import expect
+from scenes import PHONE, found, picture, press, status, wait
 
 import memagg
 from memagg import explorers
-
-PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
-# Fifteen frames to a second, however busy the machine is.
-CLOCK = """<script>
-let now = 0, next = 0, queued = new Map();
-performance.now = () => now;
-requestAnimationFrame = (call) => (queued.set(++next, call), next);
-cancelAnimationFrame = (id) => queued.delete(id);
-function wait(seconds) {
-    for (let frame = 0; frame < 15 * seconds; frame++) {
-        now += 1000 / 15;
-        const calls = queued;
-        queued = new Map();
-        calls.forEach((call) => call());
-    }
-}
-</script>"""
-
-
-@pytest.fixture
-def show(open_page, tmp_path):
-    def show(*scenes, query="", **options):
-        body = "<div style='height:4000px'></div>".join(
-            scene.to_html() if hasattr(scene, "to_html") else scene._repr_html_() for scene in scenes
-        )
-        path = tmp_path / "scene.html"
-        path.write_text(
-            f"<meta charset=utf-8><meta name=viewport content='width=device-width'>{CLOCK}{body}", "utf-8"
-        )
-        page = open_page(path, query, **options)
-        page.wait_for_function("document.querySelector('.memagg').visible ?? true", polling=20)
-        return page.locator(".memagg").first
-
-    return show
-
-
-def wait(scene, seconds):
-    scene.page.evaluate(f"wait({seconds})")
-
-
-def status(scene):
-    return scene.locator(".status").inner_text()
-
-
-def picture(scene):
-    return scene.locator("canvas").first.evaluate("canvas => canvas.toDataURL()")
-
-
-def press(scene, name):
-    scene.get_by_role("button", name=name, exact=True).press("Enter")
-
-
-def found(text):
-    """Clusters, and the percentage of agents inside."""
-    match = re.search(r"(\d+) clusters?, (\d+)%", text)
-    return (int(match[1]), int(match[2])) if match else (0, 0)
 
 
 def test_the_opening_shows_the_papers_result_in_ten_seconds(show):

@@ -44,7 +44,7 @@ def test_a_saved_run_comes_back_whole_and_goes_on(tmp_path, model, again):
 
 def test_damaged_foreign_and_future_files_are_refused(root, tmp_path):
     path = tmp_path / "run.npz"
-    path.write_bytes((root / "tests/run-v1.npz").read_bytes()[:-30])
+    path.write_bytes((root / "tests/fixtures/run-v1.npz").read_bytes()[:-30])
     with pytest.raises(ValueError, match="is damaged"):
         memagg.load_run(path)
     np.savez(path, header=json.dumps({"format": "memagg-run", "format_version": 2}))
@@ -53,7 +53,7 @@ def test_damaged_foreign_and_future_files_are_refused(root, tmp_path):
 
 
 def test_the_version_1_sample_opens(root):
-    run = memagg.load_run(root / "tests/run-v1.npz")
+    run = memagg.load_run(root / "tests/fixtures/run-v1.npz")
     again = simulate(Model(2, 2, 10, 0.2), 2, 0.01, 5, record=[1, 2], record_memory=True)
     assert run.model == again.model and (run.time, run.seed) == (2, (5,))
     assert np.array_equal(run.paths, again.paths) and np.array_equal(run.memories, again.memories)
@@ -108,7 +108,7 @@ def test_what_could_not_load_is_not_saved(change, tmp_path):
 
 
 def test_a_released_file_knows_its_functions(root):
-    path = root / "tests/run-v1-functions.npz"
+    path = root / "tests/fixtures/run-v1-functions.npz"
     run = memagg.load_run(path, response=soft, weight=lambda u: np.cos(np.pi * u / 2) ** 2)
     assert np.array_equal(run.positions, simulate(run.model, 1, 0.01, 5).positions)
     with pytest.raises(ValueError, match="weight is not the function"):

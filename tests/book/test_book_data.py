@@ -13,7 +13,7 @@ from memagg.sweeps.plan import describe
 from memagg.sweeps.protocol import PROTOCOLS
 from memagg.sweeps.store import Store
 
-BOOK = Path(__file__).parents[1] / "book"
+BOOK = Path(__file__).parents[2] / "book"
 STORES = sorted(path.parent for path in BOOK.glob("data/*/manifest.json"))
 
 

@@ -107,20 +107,22 @@ def test_a_full_disk_loses_no_finished_run(tmp_path, monkeypatch):
 
 
 def test_the_version_1_sample_opens_and_extends(root, tmp_path):
-    store = shutil.copytree(root / "tests/sweep-v1", tmp_path / "copy")
+    store = shutil.copytree(root / "tests/fixtures/sweep-v1", tmp_path / "copy")
     old = load_sweep(store)
     assert_replays(old, runs=2)
     with pytest.raises(StoreError, match="kept no layers"):
         sweep(store=store, t_end=3, record=[1], track=[1, 2], speeds=True)
     assert len(old.history()) == 8 and old.speeds().samples.sum() == 4 * 40 * 2
     assert_replays(sweep(store=store, record=[1], track=[1, 2], speeds=True))
-    assert (store / "manifest.json").read_bytes() == (root / "tests/sweep-v1/manifest.json").read_bytes()
+    assert (store / "manifest.json").read_bytes() == (
+        root / "tests/fixtures/sweep-v1/manifest.json"
+    ).read_bytes()
     memagg.pack_sweep(store)
     assert_replays(sweep(store=store, runs=4, record=[1], track=[1, 2], speeds=True), runs=4)
 
 
 def test_the_version_2_sample_opens_and_is_carried_on(root, tmp_path):
-    store = shutil.copytree(root / "tests/sweep-v2", tmp_path / "copy")
+    store = shutil.copytree(root / "tests/fixtures/sweep-v2", tmp_path / "copy")
     models = [MODELS[1], memagg.Mixture(MODELS)]
     assert load_sweep(store).runs().time.tolist() == [2, 1, 2, 1]  # packed, and loose
     results = sweep(models, runs=2, t_end=3, store=store, memory="moving", track=[1])

@@ -77,7 +77,7 @@ def test_a_copy_with_layers_is_preferred_to_one_without(root, tmp_path):
     extras = {"runs": 2, "record": [1], "track": [1, 2], "speeds": True}
     sweep(store=tmp_path, **extras)
     pack_sweep(tmp_path)
-    copy_over(root / "tests/sweep-v1", tmp_path)
+    copy_over(root / "tests/fixtures/sweep-v1", tmp_path)
     pack_sweep(tmp_path)
     assert len(sweep(store=tmp_path, t_end=3, **extras)) == 4
 

@@ -20,7 +20,7 @@ from pathlib import Path
 
 import numpy as np
 
-BOOK = Path(__file__).parents[1] / "book"
+BOOK = Path(__file__).parents[2] / "book"
 FIRST_WORD = 2**31  # plus the shift; far from any seed that a person types
 SETTINGS = {
     "MEMAGG_QUIET": "1",

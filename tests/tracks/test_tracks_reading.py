@@ -178,7 +178,7 @@ def test_the_chapters_recipes(tmp_path, monkeypatch, expected):
     poses = np.stack([0 * triples.reshape(60, 8, 3), triples.reshape(60, 8, 3)], axis=2)
     pd.DataFrame(poses.reshape(60, -1), columns=parts).to_csv("poses.csv")
 
-    cells = json.loads((Path(__file__).parents[1] / "book/tracks.ipynb").read_text())["cells"]
+    cells = json.loads((Path(__file__).parents[2] / "book/tracks.ipynb").read_text())["cells"]
     recipes = re.findall(r"```python\n(.*?)```", "".join("".join(cell["source"]) for cell in cells), re.S)
     assert len(recipes) == 5
     for recipe in recipes:
