@@ -1,6 +1,8 @@
 format: jb-book
 root: book/welcome
 parts:
+  - chapters:
+      - file: book/playground
   - caption: The model
     numbered: 1
     chapters:
@@ -12,8 +14,6 @@ parts:
     chapters:
       - file: book/mean-field
       - file: book/steady-states
-      - file: book/hidden-energy
-      - file: book/stability
   - caption: Simulations
     numbered: 1
     chapters:
@@ -21,12 +21,13 @@ parts:
       - file: book/one-dimension
       - file: book/two-dimensions
       - file: book/responsiveness
-  - caption: Why four hundred gather
+  - caption: Why
     numbered: 1
     chapters:
+      - file: book/hidden-energy
+      - file: book/stability
       - file: book/four-hundred
       - file: book/birth
-      - file: book/box-and-start
       - file: book/growth
   - caption: Beyond the paper
     numbered: 1
@@ -37,13 +38,11 @@ parts:
   - caption: In closing
     numbered: 1
     chapters:
-      - file: book/playground
       - file: book/discussion
   - caption: Appendices
     chapters:
-      - file: book/tools
       - file: book/claims
-      - file: book/which-response
+      - file: book/tools
       - file: book/build-on-this
       - file: book/numerics
       - file: book/sweeps

@@ -24,7 +24,8 @@ def _copy_mathjax(app: Any, error: Exception | None) -> None:
 
 
 def setup(app: Any) -> dict[str, Any]:
-    os.environ.update(MEMAGG_QUIET="1", MEMAGG_STATIC="1")  # the notebooks' kernels inherit these
+    # The notebooks' kernels inherit these. The last makes a false claim fail; see companion/checks.py.
+    os.environ.update(MEMAGG_QUIET="1", MEMAGG_STATIC="1", MEMAGG_STRICT="1")
     app.config.mathjax_path = "mathjax/tex-chtml.js"
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _copy_mathjax)

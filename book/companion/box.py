@@ -12,7 +12,7 @@ from memagg import Model, Run
 from memagg.torus import wrap
 
 from . import nucleation
-from .tables import Recipe, Rows, cases
+from .data import Recipe, Rows, cases
 
 Floats = NDArray[np.float64]
 

@@ -4,7 +4,7 @@ import numpy as np
 
 import memagg
 
-from .tables import Recipe, Rows, cases
+from .data import Recipe, Rows, cases
 
 RADIUS = 0.15
 NOISE = 0.25

@@ -8,7 +8,7 @@ import pandas as pd
 import memagg
 from memagg.torus import centre, separation
 
-from .tables import Recipe, Rows, cases
+from .data import Recipe, Rows, cases
 
 
 def drift(dim: int, layers: int, run: int) -> Rows:

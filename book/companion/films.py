@@ -6,7 +6,7 @@ import memagg
 from memagg._checks import Floats
 from memagg.torus import ball_volume
 
-from .tables import Recipe, Rows, cases
+from .data import Recipe, Rows, cases
 
 
 def arena(layers: int, animals: int = 20, dim: int = 2, calming: float = 0.3) -> memagg.Model:

@@ -7,8 +7,8 @@ import memagg
 from memagg import Model
 
 from . import capture, heaps
+from .data import Recipe, Rows, cases
 from .nucleation import DT, lasting_size
-from .tables import Recipe, Rows, cases
 
 
 def history(model: Model) -> pd.DataFrame:

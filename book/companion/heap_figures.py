@@ -9,7 +9,7 @@ from scipy import special
 
 from memagg import Model, find_clusters, plots
 
-from . import growth, measured, stored
+from . import data, growth, measured
 from .measured import bars
 
 
@@ -59,7 +59,7 @@ def summary() -> None:
     """The paper's plane in one figure: the ends of typical runs, and the two times that decide them."""
     layout = [["1", "4", "8"], ["times"] * 3]
     _, axes = plt.subplot_mosaic(layout, figsize=(6.4, 5.2), height_ratios=[2, 3])  # type: ignore[arg-type]
-    results = stored.sweep("paper-2d")
+    results = data.sweep("paper-2d")
     runs = results.history().query("min_points == 14 and time == 10_000")
     for layers in 1, 4, 8:
         ax = axes[str(layers)]

@@ -6,7 +6,7 @@ from scipy import stats
 
 from memagg import Exponential, Model
 
-from . import box, nucleation, stored, tables
+from . import box, data, nucleation
 from .trials import Setting
 
 SETTING = list(Setting._fields)
@@ -32,18 +32,18 @@ def _mean(values: pd.Series) -> pd.Series:
 
 def chance_to_grow() -> pd.DataFrame:
     """The share of dropped heaps that grew in the paper's plane: a row for each size, a column for each K."""
-    return tables.load("heaps").pivot_table("grew", "size", "layers")
+    return data.table("heaps").pivot_table("grew", "size", "layers")
 
 
 def direct_waits() -> pd.DataFrame:
     """By K in the paper's plane, from a moving start, wherever a birth was seen."""
-    runs = tables.load("waiting").query("dt == 0.02 and layers <= 6")
+    runs = data.table("waiting").query("dt == 0.02 and layers <= 6")
     return runs.groupby("layers").apply(lambda k: exponential_wait(k.born.fillna(k.time), k.born.notna()))
 
 
 def splitting_rates() -> pd.Series:
     """The estimate of J from each repeat of forward flux sampling, by K and repeat."""
-    return tables.load("splitting").groupby(["layers", "run"]).share.prod()
+    return data.table("splitting").groupby(["layers", "run"]).share.prod()
 
 
 def splitting_waits() -> pd.DataFrame:
@@ -57,26 +57,26 @@ def splitting_waits() -> pd.DataFrame:
 
 def predictions() -> pd.DataFrame:
     """What the theories said at the blind settings, before those were run."""
-    return tables.load("predictions").set_index(SETTING)
+    return data.table("predictions").set_index(SETTING)
 
 
 def trial_waits() -> pd.DataFrame:
     """By setting, tried or blind."""
     return (
-        tables.load("trial-waits").groupby(SETTING).apply(lambda runs: exponential_wait(runs.time, runs.born))
+        data.table("trial-waits").groupby(SETTING).apply(lambda runs: exponential_wait(runs.time, runs.born))
     )
 
 
 def trial_critical_sizes() -> pd.DataFrame:
     """By blind setting. A staircase hovers round the critical size, once its first drops are past."""
-    drops = tables.load("trial-heaps").query("drop >= 2")
+    drops = data.table("trial-heaps").query("drop >= 2")
     drops["between"] = drops["size"] + np.where(drops.grew, -0.5, 0.5)
     return drops.groupby([*SETTING, "run"]).between.mean().groupby(SETTING).apply(_mean).unstack()
 
 
 def trial_half_times() -> pd.DataFrame:
     """By blind setting."""
-    return tables.load("trial-growth").groupby(SETTING).time.apply(_mean).unstack()
+    return data.table("trial-growth").groupby(SETTING).time.apply(_mean).unstack()
 
 
 def bars(found: pd.DataFrame) -> np.ndarray:
@@ -89,12 +89,12 @@ def protocol_clusters() -> pd.DataFrame:
 
     Both are over the runs that have a cluster, by the calibrated setting of DBSCAN.
     """
-    return _number_and_size(stored.sweep("paper-2d").history().query("min_points == 14"))
+    return _number_and_size(data.sweep("paper-2d").history().query("min_points == 14"))
 
 
 def moving_clusters() -> pd.DataFrame:
     """The same from a moving start."""
-    return _number_and_size(tables.load("moving-clusters"))
+    return _number_and_size(data.table("moving-clusters"))
 
 
 def _number_and_size(runs: pd.DataFrame) -> pd.DataFrame:
@@ -104,8 +104,8 @@ def _number_and_size(runs: pd.DataFrame) -> pd.DataFrame:
 
 def gathering() -> pd.DataFrame:
     """By side: the share of runs that gather, with and without heaps, and their median times."""
-    runs = tables.load("wide-box").fillna(np.inf).groupby("side")
-    control = tables.load("waves-alone").groupby("side").gathered
+    runs = data.table("wide-box").fillna(np.inf).groupby("side")
+    control = data.table("waves-alone").groupby("side").gathered
     return pd.DataFrame(
         {
             "agents": runs.gathered.apply(lambda times: np.isfinite(times).mean()),
@@ -118,7 +118,7 @@ def gathering() -> pd.DataFrame:
 
 def waves_before_heaps(name: str) -> pd.DataFrame:
     """A table of first signs, with the ``excess`` of each wave over what the young heap alone could cause."""
-    runs = tables.load(name)
+    runs = data.table(name)
     models = [
         box.wide(row.side)
         if "side" in runs
@@ -131,20 +131,20 @@ def waves_before_heaps(name: str) -> pd.DataFrame:
 
 def start_leaves_a_heap(start: str) -> pd.Series:
     """By K in the paper's plane: the share of 500 runs in which a heap that is there at t = 30 lasts."""
-    runs = tables.load("early-heaps")
+    runs = data.table("early-heaps")
     return runs[runs.start == start].groupby("layers").grew.mean()
 
 
 def protocol_without_cluster(end: int) -> pd.Series:
     """By K, the share of the paper's 100 runs in the plane in which its own DBSCAN finds nothing."""
-    runs = stored.sweep("paper-2d").history().query("min_points == 12")
+    runs = data.sweep("paper-2d").history().query("min_points == 12")
     runs = runs[runs.time == end]
     return (runs.clusters == 0).groupby(runs.layers).mean()
 
 
 def protocol_outliers() -> pd.DataFrame:
     """By K and time, the quartiles of the outliers in the paper's runs that have a cluster at t = 500."""
-    runs = stored.sweep("paper-2d").history().query("min_points == 14")
+    runs = data.sweep("paper-2d").history().query("min_points == 14")
     started = runs.query("time == 500 and clusters > 0")[["layers", "run"]]
     quartiles = runs.merge(started).groupby(["layers", "time"]).outliers.quantile([0.25, 0.5, 0.75])
     return quartiles.unstack().set_axis(["low", "mean", "high"], axis=1)

@@ -16,7 +16,7 @@ from memagg._checks import Floats
 from memagg.explorers.page import Scene
 from memagg.torus import separation
 
-from .tables import Recipe, Rows, cases, load
+from .data import Recipe, Rows, cases, table
 
 NOTEBOOK = Path(__file__).parents[1] / "other-memories.ipynb"
 DT = 0.05
@@ -166,7 +166,7 @@ def life(memory: str, layers: int, knob: float, dt: float, seed: tuple[int, ...]
     page = chapter()
     if memory == "learners":  # as they are after their last day of that length
         learnt = (
-            load("learning").query(f"day == 1000 and habit == 0 and days == {DAYS}").filter(like="K").mean()
+            table("learning").query(f"day == 1000 and habit == 0 and days == {DAYS}").filter(like="K").mean()
         )
         habits = np.tile(learnt / learnt.sum(), (400, 1))
         return live_a_day(page.choose(habits, np.random.default_rng(seed)), 1000, seed, dt)

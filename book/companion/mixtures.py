@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 import memagg
 from memagg import Mixture, Model
 
-from .tables import Recipe, Rows, cases
+from .data import Recipe, Rows, cases
 
 MUTANTS = range(1, 7)  # their numbers of layers
 LIVES = 100, 300, 1000, 3000, 10_000

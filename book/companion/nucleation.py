@@ -14,7 +14,7 @@ from memagg.model import kinds_of
 from memagg.torus import ball_volume, separation
 
 from . import heaps
-from .tables import Recipe, Rows, cases
+from .data import Recipe, Rows, cases
 
 DT = 0.02
 CALM, CERTAIN = 2, 14  # heap sizes: what a uniform crowd has anyway, and what no longer dissolves

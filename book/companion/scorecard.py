@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from IPython.display import HTML
 
-from . import claims, drift, stored, tables
+from . import claims, data, drift
 from .verdicts import (
     CONSISTENT,
     FAILS,
@@ -42,13 +42,13 @@ Card = dict[str, Row]
 
 
 def _protocol(name: str, min_points: int, time: float, earlier: float) -> Sample:
-    history = stored.sweep(name).history()
+    history = data.sweep(name).history()
     return Sample(history[history.min_points == min_points], time, earlier)
 
 
 def readings(dim: int, min_points: int) -> dict[str, pd.DataFrame]:
     """The runs under each reading of G, by its name."""
-    runs = tables.load(f"readings-{dim}d")
+    runs = data.table(f"readings-{dim}d")
     groups = runs[runs.min_points == min_points].groupby(["counts_itself", "steepness"], sort=False)
     named = {f"c = {c:g}" if itself else "not counting itself": rows for (itself, c), rows in groups}
     return dict(sorted(named.items()))
@@ -84,7 +84,7 @@ def plane() -> Card:
 
 def _responsiveness() -> np.ndarray:
     """The slope of log speed against log G over counts 1 to 6, as [K - 1, resample]."""
-    speeds = stored.sweep("paper-2d").speeds().query("layers > 0 and neighbours <= 6")
+    speeds = data.sweep("paper-2d").speeds().query("layers > 0 and neighbours <= 6")
     speeds = speeds.assign(total=speeds.speed * speeds.samples)
     by_density = speeds.groupby("density")
     logs = np.log([resampled(rows, "total")[1:] / resampled(rows, "samples")[1:] for _, rows in by_density])
@@ -96,7 +96,7 @@ def _responsiveness() -> np.ndarray:
 def others() -> Card:
     """The claims about responsiveness, about a cluster's shape and motion, and about the printed response."""
     slope = _responsiveness()
-    spans = drift.changes(tables.load("drift"))
+    spans = drift.changes(data.table("drift"))
     early = spans[(spans.dim == 1) & (spans.until == 1000)]
     small = spans[spans.layers == 1]  # only here has capture, which also moves a cluster, died away
     before, last = (small[small.until == time] for time in (3000, 10_000))

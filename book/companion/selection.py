@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from . import tables
+from . import data
 
 Floats = NDArray[np.float64]
 
@@ -18,7 +18,7 @@ def wave_rates() -> pd.DataFrame:
     The rate is the amplitude's change over its integral, which stays finite if a fading wave passes zero.
     """
     rows = {}
-    for share, runs in tables.load("mixed-waves").groupby("share"):
+    for share, runs in data.table("mixed-waves").groupby("share"):
         amplitude = runs.pivot(index="time", columns="run", values="amplitude")
         change = amplitude.iloc[-1] - amplitude.iloc[0]
         integral = np.trapezoid(amplitude, amplitude.index, axis=0)
@@ -29,7 +29,7 @@ def wave_rates() -> pd.DataFrame:
 
 def held() -> pd.DataFrame:
     """For each run of ``mixtures.gathering``, the percentage of each kind that is held by a cluster."""
-    runs = tables.load("mixed-gathering")
+    runs = data.table("mixed-gathering")
     short = (400 * runs.share).round()
     return runs.assign(short=100 * runs.short / short, long=100 * runs.long / (400 - short))
 
@@ -37,7 +37,7 @@ def held() -> pd.DataFrame:
 @cache
 def earnings(life: int, table: str = "invasion") -> dict[int, Floats]:
     """By the residents' K, the payoffs as [run, kind]. Kind 0 is the residents, and kind K the mutants."""
-    runs = tables.load(table).pivot(index=["resident", "run"], columns="mutant", values=str(life))
+    runs = data.table(table).pivot(index=["resident", "run"], columns="mutant", values=str(life))
     runs = runs.dropna()  # some runs end sooner
     return {resident: runs.loc[resident].to_numpy() for resident in runs.index.unique("resident")}
 
@@ -67,7 +67,7 @@ def latecomers(resident: int, predict: Callable[[int, Floats, Floats], float] | 
         predict: Gives that gain from K, and the clusters' members and zones.
             By default we take where the latecomers did settle.
     """
-    runs = tables.load("latecomers")
+    runs = data.table("latecomers")
     rows = []
     for _, clusters in runs[runs.resident == resident].groupby("run"):
         sizes = clusters.members.to_numpy()

@@ -3,7 +3,7 @@
 import pandas as pd
 from scipy import stats
 
-from . import tables
+from . import data
 
 RUNS = {1: 40, 2: 20}  # for each K and steepness, by dimension
 _ENDS = {1: "time == 1000 and min_points == 40", 2: "time == 10_000 and min_points == 12"}
@@ -11,7 +11,7 @@ _ENDS = {1: "time == 1000 and min_points == 40", 2: "time == 10_000 and min_poin
 
 def empty_runs(dim: int, counts_itself: bool = True) -> pd.DataFrame:
     """The number of runs that end with no cluster, by steepness (rows) and K (columns)."""
-    ends = tables.load(f"readings-{dim}d").query(_ENDS[dim])
+    ends = data.table(f"readings-{dim}d").query(_ENDS[dim])
     ends = ends[ends.counts_itself == counts_itself]
     return (ends.clusters == 0).groupby([ends.steepness, ends.layers]).sum().unstack()
 

@@ -14,8 +14,8 @@ import memagg
 from memagg import Model
 
 from . import growth, heaps, nucleation
+from .data import Case, Recipe, Rows, cases
 from .nucleation import DT
-from .tables import Case, Recipe, Rows, cases
 
 
 class Setting(NamedTuple):

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 
 import memagg
 
-from . import tables
-from .tables import Recipe, Rows, cases
+from . import data
+from .data import Recipe, Rows, cases
 
 Floats = NDArray[np.float64]
 
@@ -38,7 +38,7 @@ def wave_history(dim: int, n_agents: int, layers: int, batch: int) -> Rows:
 
 def batches(dim: int, n_agents: int, layers: int) -> pd.DataFrame:
     """The stored amplitudes, with a row for each batch and a column for each time."""
-    by_batch = tables.load("waves").set_index(["dim", "n_agents", "layers", "batch", "time"])
+    by_batch = data.table("waves").set_index(["dim", "n_agents", "layers", "batch", "time"])
     return by_batch.amplitude.unstack().loc[dim, n_agents, layers]
 
 

@@ -10,7 +10,7 @@ import memagg
 from memagg import Run
 from memagg.torus import ball_volume, wrap
 
-from .tables import Recipe, Rows, cases
+from .data import Recipe, Rows, cases
 
 Floats = NDArray[np.float64]
 

@@ -24,8 +24,8 @@ DATA = Path(__file__).parent
 sys.path.insert(0, str(DATA.parent))
 
 import companion  # noqa: E402
-from companion import tables  # noqa: E402
-from companion.tables import Recipe  # noqa: E402
+from companion import data  # noqa: E402
+from companion.data import Recipe  # noqa: E402
 
 COARSE = "--dt 0.01 --t-end 1000"
 LARGE = "--dt 0.01 --t-end 500"
@@ -95,8 +95,8 @@ def main(names: list[str]) -> int:
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
         for name, recipe in TABLES.items():
             if name in names or not names:
-                total = len(tables.missing(name, recipe))
-                for _ in tqdm(tables.fill(name, recipe, pool), name, total):
+                total = len(data.missing(name, recipe))
+                for _ in tqdm(data.fill(name, recipe, pool), name, total):
                     pass
     return 0
 

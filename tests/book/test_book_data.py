@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import memagg
-from companion import tables
+from companion import data
 from memagg.sweeps import task
 from memagg.sweeps.plan import describe
 from memagg.sweeps.protocol import PROTOCOLS
@@ -42,5 +42,5 @@ def test_the_papers_protocol_is_stored_in_full(dim, layers, t_end):
 
 def test_all_data_have_a_recipe_and_are_packed():
     assert {name for name, _ in make.SWEEPS} == {path.name for path in STORES}
-    assert make.TABLES.keys() == {path.stem for path in tables.FOLDER.glob("*.csv")}
+    assert make.TABLES.keys() == {path.stem for path in data.TABLES_FOLDER.glob("*.csv")}
     assert not list(BOOK.glob("data/*/*/*.npz"))

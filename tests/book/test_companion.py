@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import memagg
-from companion import box, capture, echo, growth, heaps, measured, nucleation, tables, trials, waves, zones
+from companion import box, capture, data, growth, heaps, measured, nucleation, theory, trials, waves, zones
 
 
 def test_a_heap_is_those_who_will_rest_together():
@@ -92,9 +92,9 @@ def test_the_controls_step_keeps_the_layers_stationary():
 
 def test_the_echo_grows_at_the_packages_rate():
     model = memagg.Model(2, dim=1)
-    then, now = echo.history(model, np.array([20.0, 24.0]))
+    then, now = theory.history(model, np.array([20.0, 24.0]))
     assert np.log(now / then) / 4 == pytest.approx(memagg.growth_rate(model), rel=1e-3)
-    assert memagg.gain(memagg.Model(echo.threshold(2))) == pytest.approx(1, abs=1e-3)
+    assert memagg.gain(memagg.Model(theory.threshold(2))) == pytest.approx(1, abs=1e-3)
 
 
 def test_a_table_is_resumed_and_not_recomputed(tmp_path):
@@ -106,20 +106,20 @@ def test_a_table_is_resumed_and_not_recomputed(tmp_path):
 
     with ThreadPoolExecutor(1) as pool:
         for top in 2, 4:
-            list(tables.fill("t", tables.Recipe(square, tables.cases(n=range(top))), pool, tmp_path))
-    assert calls == [0, 1, 2, 3] and tables.load("t", tmp_path).square.tolist() == [0, 1, 4, 9]
+            list(data.fill("t", data.Recipe(square, data.cases(n=range(top))), pool, tmp_path))
+    assert calls == [0, 1, 2, 3] and data.table("t", tmp_path).square.tolist() == [0, 1, 4, 9]
 
 
 @pytest.mark.parametrize("name", make.TABLES)
 def test_stored_tables_are_complete_and_replay(name):
-    recipe, table = make.TABLES[name], tables.load(name)
-    assert not tables.missing(name, recipe)
+    recipe, table = make.TABLES[name], data.table(name)
+    assert not data.missing(name, recipe)
     case = recipe.cases[0]
     stored = table[(table[list(case)] == pd.Series(case)).all(axis=1)].reset_index(drop=True)
     if name == "splitting":  # a whole case takes long, so only its flux
         seeds = ((104, case["layers"], case["run"], number) for number in range(1, 999))
         assert nucleation._first_crossings(case["layers"], seeds, 40)[1] == stored.trials[0]
     else:
-        again = tables.compute(recipe.experiment, case)
+        again = data.compute(recipe.experiment, case)
         again = again.reindex(columns=stored.columns)  # other cases may have more columns
         pd.testing.assert_frame_equal(again, stored, check_dtype=False, rtol=1e-4)

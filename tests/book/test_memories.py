@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import memagg
-from companion import memories, tables
+from companion import data, memories
 from memagg.particles import reference
 from memagg.torus import separation
 
@@ -60,9 +60,9 @@ def test_a_days_company_belongs_to_the_agent_that_had_it():
     ],
 )
 def test_the_chapters_code_still_gives_the_stored_rows(name, case):
-    stored = tables.load(name)
+    stored = data.table(name)
     stored = stored[(stored[list(case)] == pd.Series(case)).all(axis=1)].reset_index(drop=True)
-    again = tables.compute(memories.TABLES[name].experiment, case)
+    again = data.compute(memories.TABLES[name].experiment, case)
     pd.testing.assert_frame_equal(again, stored, check_dtype=False)
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from companion import claims, protocol, scorecard, steepness, verdicts
+from companion import claims, data, scorecard, steepness, verdicts
 from companion.verdicts import Finding, Sample
 
 
@@ -89,7 +89,7 @@ def test_a_typical_run_has_the_median_count_and_then_the_median_outliers():
     runs = pd.DataFrame(
         {"run": [7, 8, 9, 10, 11], "clusters": [1, 2, 2, 2, 9], "outliers": [30, 0, 35, 90, 10]}
     )
-    assert protocol.most_typical(runs) == 9
+    assert data.most_typical(runs) == 9
 
 
 def test_a_steepness_fits_only_if_every_statement_does():

@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from companion import mixtures, selection, tables
+from companion import data, mixtures, selection
 
 
 @pytest.fixture
 def store(monkeypatch):
     """Put a small table in place of the stored ones."""
     selection.earnings.cache_clear()
-    yield lambda rows: monkeypatch.setattr(tables, "load", lambda name: pd.DataFrame(rows))
+    yield lambda rows: monkeypatch.setattr(data, "table", lambda name: pd.DataFrame(rows))
     selection.earnings.cache_clear()
 
 

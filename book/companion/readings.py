@@ -1,11 +1,9 @@
 """Experiments on whole crowds that are too long for a page. Each returns table rows."""
 
-import numpy as np
-
 import memagg
 from memagg.torus import ball_volume
 
-from .tables import Recipe, Rows, cases
+from .data import Recipe, Rows, cases
 
 SETTINGS = {1: (20, 40), 2: (12, 14)}  # min_points: the paper's, and the calibrated one
 
@@ -35,24 +33,6 @@ def outcome(dim: int, layers: int, steepness: float, counts_itself: bool, t_end:
     return rows
 
 
-def bell(u: np.ndarray) -> np.ndarray:
-    """A weight with no jump and no corner."""
-    return (1 - u**2) ** 2
-
-
-def smooth_outcome(radius: float, layers: int, run: int) -> Rows:
-    """What DBSCAN finds in the plane at t = 1000, with the bell in place of the top-hat."""
-    model = memagg.Model(layers, radius=radius, weight=bell)
-    found = memagg.find_clusters(memagg.simulate(model, 1000, 0.02, (111, run)), min_points="calibrated")
-    return [{"clusters": found.count, "outliers": found.outliers}]
-
-
-def two_starts(memory: str, run: int) -> Rows:
-    """The clusters in the plane at t = 100, with seven layers and a "resting" or a "moving" start."""
-    end = memagg.simulate(memagg.Model(7), 100, 0.05, (112, run), memory=memory)
-    return [{"clusters": memagg.find_clusters(end, min_points=14).count}]
-
-
 READINGS = cases(steepness=[1.8, 1.9, 2.0, 2.1], counts_itself=True) + cases(
     steepness=2.0, counts_itself=False
 )
@@ -68,10 +48,6 @@ TABLES = {
             dim=1, layers=[4, 5], steepness=[1.75, 1.85, 1.95], counts_itself=True, t_end=1000, run=range(40)
         ),
     ),
-    "smooth": Recipe(
-        smooth_outcome, cases(radius=[0.05, 0.067], layers=[1, 2, 4, 6, 8, 12, 16], run=range(10))
-    ),
-    "two-starts": Recipe(two_starts, cases(memory=["resting", "moving"], run=range(100))),
     "readings-2d": Recipe(
         outcome,
         [

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 import memagg
 
-from .tables import Recipe, Rows, cases
+from .data import Recipe, Rows, cases
 
 Floats = NDArray[np.float64]
 
@@ -98,28 +98,10 @@ def settled_cluster(layers: int, steepness: float) -> Rows:
     return rows
 
 
-def small_wave(layers: int) -> Rows:
-    """The longest wave among 100,000 agents, over its first height. A pair of runs cancels the noise."""
-    model = memagg.Model(layers, dim=1, n_agents=100_000)
-    even = (np.arange(model.n_agents) + 0.5) / model.n_agents
-    times = np.arange(0, 4 * layers + 1.1, 0.4)
-
-    def amplitude(height: float) -> Floats:
-        x = even - height * np.sin(2 * np.pi * even) / (2 * np.pi)
-        run = memagg.simulate(
-            model, times[-1], 0.04, seed=0, start=x, memory="moving", record=times, progress=False
-        )
-        return 2 * np.cos(2 * np.pi * run.frames).mean(axis=(1, 2))
-
-    wave = (amplitude(0.01) - amplitude(-0.01)) / 0.02
-    return [{"time": time, "amplitude": each} for time, each in zip(times, wave)]
-
-
 TABLES = {
     "sharpened-hump": Recipe(sharpened_hump, cases(agents=[250, 1000, 4000, 16_000], run=range(12))),
     "settling-heap": Recipe(settling_heap, cases(layers=[0, 1, 2, 4])),
     "settled-cluster": Recipe(
         settled_cluster, cases(layers=1, steepness=1.3) + cases(layers=2, steepness=1.7)
     ),
-    "small-wave": Recipe(small_wave, cases(layers=[1, 2, 3])),
 }

@@ -4,8 +4,10 @@ import html
 import math
 
 import pandas as pd
+from matplotlib.axes import Axes
 from pandas.io.formats.style import Styler
 
+BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#888888"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -36,3 +38,14 @@ def table(rows: pd.DataFrame, caption: str, digits: int = 2) -> Styler:
     shown = shown.format_index(str, escape="html", axis="index")
     shown = shown.format_index(str, escape="html", axis="columns")
     return shown.set_caption(html.escape(caption))
+
+
+def blank(ax: Axes) -> None:
+    """Axes for a diagram: to scale, and with no frame."""
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+
+
+def arrow(ax: Axes, start: tuple[float, float], end: tuple[float, float], colour: str = "k") -> None:
+    """An arrow of a diagram."""
+    ax.annotate("", end, start, arrowprops={"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0})

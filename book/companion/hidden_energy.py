@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import memagg
-from companion.tables import Recipe, Rows, cases, load
+from companion.data import Recipe, Rows, cases, table
 
 RUNS = 20
 FRAMES = 250
@@ -41,7 +41,7 @@ def two_agents(layers: int, length: float) -> Rows:
 
 def mean_pairs(name: str, layers: int) -> pd.DataFrame:
     """A stored table's ``mean`` and ``sem`` over runs, by its steepness or its memory length."""
-    rows = load(name)
+    rows = table(name)
     return rows[rows.layers == layers].groupby(rows.columns[1]).pairs.agg(["mean", "sem"])
 
 

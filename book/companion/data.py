@@ -1,0 +1,115 @@
+"""The stored data: sweeps, which are folders of runs, and tables, which hold the rows of an experiment."""
+
+import io
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, as_completed
+from functools import cache
+from itertools import product
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+import memagg
+from memagg._files import write_atomically
+
+FOLDER = Path(__file__).parents[1] / "data"
+TABLES_FOLDER = FOLDER / "tables"
+Case = dict[str, Any]
+Rows = list[dict[str, Any]]
+
+
+class Recipe(NamedTuple):
+    """An experiment, and the keyword arguments with which it is run."""
+
+    experiment: Callable[..., Rows]
+    cases: Sequence[Case]
+
+
+def cases(**values: Any) -> list[Case]:
+    """Every combination of the values. A list, a tuple or a range gives several, and anything else one."""
+    lists = [each if isinstance(each, list | tuple | range) else [each] for each in values.values()]
+    return [dict(zip(values, combination)) for combination in product(*lists)]
+
+
+def table(name: str, folder: Path = TABLES_FOLDER) -> pd.DataFrame:
+    """A stored table. Its first columns are the experiment's arguments."""
+    return pd.read_csv(folder / f"{name}.csv")
+
+
+def compute(experiment: Callable[..., Rows], case: Case) -> pd.DataFrame:
+    """One case's rows, as they read back from a file."""
+    rows = pd.DataFrame([case | row for row in experiment(**case)])
+    return pd.read_csv(io.StringIO(rows.to_csv(index=False, float_format="%.6g")))
+
+
+def missing(name: str, recipe: Recipe, folder: Path = TABLES_FOLDER) -> list[Case]:
+    """The cases that the stored table lacks."""
+    if not (folder / f"{name}.csv").exists():
+        return list(recipe.cases)
+    done = set(table(name, folder)[list(recipe.cases[0])].itertuples(index=False, name=None))
+    return [case for case in recipe.cases if tuple(case.values()) not in done]
+
+
+def fill(name: str, recipe: Recipe, pool: Executor, folder: Path = TABLES_FOLDER) -> Iterator[Case]:
+    """Compute the missing cases, and yield each. What is finished is saved, also after Ctrl-C."""
+    path = folder / f"{name}.csv"
+    parts = [table(name, folder)] if path.exists() else []
+    jobs = {pool.submit(compute, recipe.experiment, case): case for case in missing(name, recipe, folder)}
+    try:
+        for job in as_completed(jobs):
+            parts.append(job.result())
+            yield jobs[job]
+    finally:
+        for job in jobs:
+            job.cancel()
+        if jobs and parts:
+            rows = pd.concat(parts).sort_values(list(recipe.cases[0]), kind="stable")
+            write_atomically(path, rows.to_csv(index=False, float_format="%.6g").encode())
+
+
+@cache
+def sweep(name: str) -> memagg.Results:
+    """A stored sweep, by its folder's name."""
+    return memagg.load_sweep(FOLDER / name)
+
+
+def crowded(name: str) -> pd.DataFrame:
+    """A sweep's runs, with the ``share`` of agents that end up perceiving a density above 3."""
+    results = sweep(name)
+    runs = results.runs()
+    shares = []
+    for row in runs.itertuples():
+        end = results.positions(row.model, row.run)[-1]
+        shares.append(np.mean(memagg.perceived_density(end, row.radius) > 3))
+    return runs.assign(share=shares)
+
+
+def history(dim: int, min_points: int) -> pd.DataFrame:
+    """What DBSCAN finds in the paper's protocol, for each K, run and time."""
+    rows = sweep(f"paper-{dim}d").history()
+    return rows[rows.min_points == min_points]
+
+
+def statistics(dim: int, min_points: int, time: float) -> pd.DataFrame:
+    """The statistics of the clusters at one time, by K."""
+    rows = history(dim, min_points)
+    return memagg.cluster_statistics(rows[rows.time == time])
+
+
+def most_typical(runs: pd.DataFrame) -> int:
+    """Of the runs nearest to the median number of clusters, the one nearest to the median of the outliers."""
+    gaps = (runs[["clusters", "outliers"]] - runs[["clusters", "outliers"]].median()).abs()
+    return int(gaps.assign(run=runs.run).sort_values(["clusters", "outliers", "run"]).run.iloc[0])
+
+
+def typical_ends(dim: int, min_points: int) -> dict[int, NDArray[np.float64]]:
+    """For each K, the final positions of its most typical run."""
+    rows = history(dim, min_points)
+    results = sweep(f"paper-{dim}d")
+    return {
+        layers: results.positions(runs.model.iloc[0], most_typical(runs))[-1]
+        for layers, runs in rows[rows.time == rows.time.max()].groupby("layers")
+    }
