@@ -1,11 +1,14 @@
 """The look that all figures share."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
+import numpy as np
+from matplotlib.colors import to_hex, to_rgba_array
 from matplotlib.rcsetup import cycler
 
 from . import _checks
@@ -23,19 +26,49 @@ STYLE: Any = {
     "legend.fontsize": "small",
     "font.size": 11,
 }
-# Paul Tol's "muted" scheme, which colour-blind readers can tell apart, in order from cold to warm.
-# Its two palest colours, for K = 1 and 5, are deepened: they would fade on white, and in the dark theme.
-_PALETTE = ["#332288", "#55aaff", "#44aa99", "#117733", "#999933", "#ddaa00", "#cc6677", "#882255", "#aa4499"]
+# The colours of K follow the spectrum from indigo to purple, and then fade to grey. Their lightness varies
+# too, so that those up to K = 8 differ for a colour-blind reader, on white and in the book's dark theme.
+_SPECTRUM = {
+    0: "#1c0069",
+    1: "#1f5cb8",
+    2: "#5cbdf0",
+    3: "#139f6f",
+    4: "#cfb000",
+    5: "#dc6e00",
+    6: "#bf2c45",
+    7: "#720a38",
+    8: "#a86cb0",
+    10: "#5c3a70",
+    16: "#808080",
+}
 
 
 def use_style() -> None:
-    """Give all later figures the book's style."""
+    """Give all later figures the book's style. In a notebook they are also sharp on a dense screen."""
     mpl.rcParams.update(STYLE)
+    if "ipykernel" in sys.modules:
+        _double_the_resolution()
 
 
-def colour(layers: int) -> str:
-    """The colour that stands for this K throughout the book."""
-    return _PALETTE[_checks.whole("layers", layers, 0) % len(_PALETTE)]
+def _double_the_resolution() -> None:
+    """Have a notebook draw twice the pixels each way, unless the user has chosen another format."""
+    from matplotlib_inline.config import InlineBackend
+
+    backend = InlineBackend.instance()
+    if backend.figure_formats == {"png"}:
+        backend.figure_formats = {"retina"}
+
+
+def colour(layers: float) -> str:
+    """The colour that stands for this K throughout the book. K is any real number from 0.
+
+    >>> colour(4), colour(4.5), colour(5)
+    ('#cfb000', '#d68f00', '#dc6e00')
+    """
+    layers = _checks.number("layers", layers, zero=True)
+    channels = to_rgba_array(list(_SPECTRUM.values())).T
+    red, green, blue = (np.interp(layers, list(_SPECTRUM), channel) for channel in channels[:3])
+    return to_hex((red, green, blue))
 
 
 @contextmanager
