@@ -7,14 +7,17 @@ from typing import Any, NotRequired, TypedDict
 import numpy as np
 
 from ._checks import Floats, probe
-from .model import AnyModel, Exponential, Model, amplitude, kinds_of, layer_rates, weight_of
+from .model import AnyModel, Exponential, Model, amplitude, is_whole, kinds_of, weight_of
 
 IDENTITY = ("layers", "dim", "n_agents", "radius", "alpha", "epsilon", "response", "weight")
 TOP_HAT = "top-hat"
 
 
 class Description(TypedDict):
-    """A model. A mixture has ``kinds``, its mean K in ``layers``, and no ``alpha`` or ``epsilon``."""
+    """A model. ``alpha`` and ``epsilon`` have a value for each layer, or a single one for a real K.
+
+    A mixture has ``kinds``, its mean K in ``layers``, and no ``alpha`` or ``epsilon``.
+    """
 
     layers: float
     dim: int
@@ -57,6 +60,11 @@ def identity(description: Any) -> dict[str, Any]:
     return {name: description[name] for name in IDENTITY}
 
 
+def has_real_layers(description: Description) -> bool:
+    """Has this model, or one of its kinds, a K that is not whole?"""
+    return not all(is_whole(kind["layers"]) for kind in description.get("kinds", [description]))
+
+
 def _unspelt(description: Any) -> dict[str, Any]:
     return identity(description | description.get("rounded", {}))
 
@@ -84,14 +92,14 @@ def _describe_kind(model: Model, crowd: int) -> Description:
         responses = probe(model.response, densities)
     typical = np.nanmax(responses[densities <= max(1.5, densities[0])], initial=0) or 1.0
     shown = np.unique(np.geomspace(1, len(densities), 8).round().astype(int)) - 1
-    alpha, epsilon = layer_rates(model)
+    listed = int(model.layers) if is_whole(model.layers) else 1
     description = {
         "layers": model.layers,
         "dim": model.dim,
         "n_agents": model.n_agents,
         "radius": model.radius,
-        "alpha": alpha.tolist(),
-        "epsilon": epsilon.tolist(),
+        "alpha": np.full(listed, model.alpha).tolist(),
+        "epsilon": np.full(listed, model.epsilon).tolist(),
         "response": _fingerprint(responses),
         "weight": TOP_HAT if model.weight is None else _fingerprint(profile),
         "steepness": model.response.steepness if type(model.response) is Exponential else None,

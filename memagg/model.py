@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,7 +24,7 @@ _BIND = "Bind its parameters when you define it, as in lambda u, p=p: (1 - u)**p
 class Exponential:
     """The response G(s) = exp(−steepness × s).
 
-    The paper prints steepness 1; its reported results need 2.
+    The paper prints steepness 1; the authors' program gives its agents 2.
 
     >>> float(Exponential(2.0)(0.0))
     1.0
@@ -39,6 +39,21 @@ class Exponential:
         return np.exp(-self.steepness * np.asarray(density, dtype=np.float64))
 
 
+def is_whole(layers: float) -> bool:
+    """Is K a whole number?"""
+    return layers == math.floor(layers)
+
+
+def _checked_layers(value: Any) -> float:
+    """K, as an ``int`` if it is whole but for rounding, as some values of ``np.arange(1, 3, 0.1)`` are."""
+    layers = _checks.number("layers", value, zero=True)
+    if math.isclose(layers, round(layers), rel_tol=1e-10, abs_tol=1e-15):
+        layers = round(layers)
+    if layers > MAX_LAYERS:
+        raise ValueError(f"layers must be at most {MAX_LAYERS:,}; got {value}.")
+    return layers
+
+
 def _layer_values(name: str, value: Any, layers: float) -> float | tuple[float, ...]:
     if not np.iterable(value) or isinstance(value, str):
         return _checks.number(name, value)
@@ -46,9 +61,8 @@ def _layer_values(name: str, value: Any, layers: float) -> float | tuple[float, 
     if _checks.is_unordered(value) and len(values) > 1:
         raise TypeError(f"{name} is a set, which has no order; give a list, with the first layer first.")
     if len(values) != layers:
-        raise ValueError(
-            f"{name} has {len(values)} values but layers is {layers}; give one, or one per layer."
-        )
+        remedy = "give one, or one per layer" if is_whole(layers) else "a real K takes a single number"
+        raise ValueError(f"{name} has {len(values)} values but layers is {layers}; {remedy}.")
     return values
 
 
@@ -68,7 +82,8 @@ class Model:
     G(ϑ) dB in place of yᵏ⁺¹ dt. Without memory, dx = G(ϑ) dB.
 
     Args:
-        layers: K, from 0 (no memory) to 1,000. The theory takes any real K; a simulation needs a whole one.
+        layers: K, from 0 (no memory) to 1,000. The theory takes any real K exactly. A simulation takes 0, or
+            any real K from 1, which it approximates by the next whole number of layers.
         dim: d = 1, 2 or 3.
         n_agents: N, up to ten million. Only a kind in a :class:`Mixture` can do with none.
         radius: The sampling radius R, below 0.5. By default 0.025 in one dimension and 0.05 otherwise.
@@ -91,11 +106,11 @@ class Model:
     epsilon: Rates = 1.0
     weight: Function | None = None
 
+    if TYPE_CHECKING:  # not a field at run time, so that Model(**asdict(model)) works
+        _reading: _Reading = field(init=False)
+
     def __post_init__(self) -> None:
-        layers = _checks.number("layers", self.layers, zero=True)
-        if layers > MAX_LAYERS:
-            raise ValueError(f"layers must be at most {MAX_LAYERS:,}; got {self.layers}.")
-        layers = int(layers) if layers.is_integer() else layers
+        layers = _checked_layers(self.layers)
         dim = _checks.whole("dim", self.dim, 1, 3)
         radius = (0.025 if dim == 1 else 0.05) if self.radius is None else self.radius
         clean = {
@@ -185,13 +200,13 @@ def parts_of(model: AnyModel) -> list[tuple[Model, slice]]:
 
 
 def memory_shape(model: AnyModel) -> tuple[int, int, int]:
-    """(K, N, d), with the largest K of a mixture."""
-    return max(len(layer_rates(kind)[0]) for kind in kinds_of(model)), model.n_agents, model.dim
+    """(K, N, d), with the largest K of a mixture, and a real K rounded up."""
+    return max(chain_length(kind) for kind in kinds_of(model)), model.n_agents, model.dim
 
 
 def weight_of(model: AnyModel) -> Weight:
     """W, normalised."""
-    return vars(kinds_of(model)[0])["_reading"].weight
+    return kinds_of(model)[0]._reading.weight
 
 
 def amplitude(model: Model, density: ArrayLike) -> Floats:
@@ -201,12 +216,54 @@ def amplitude(model: Model, density: ArrayLike) -> Floats:
 
 def layer_rates(model: Model) -> tuple[Floats, Floats]:
     """α and ε with one entry per layer, for the uses that need a whole K."""
-    if model.layers != math.floor(model.layers):
+    if not is_whole(model.layers):
         raise ValueError(
             f"layers must be a whole number here; got {model.layers}. "
-            "A fractional K has a kernel, an autocorrelation and a gain, but no layers to list."
+            "A real K has a kernel, an autocorrelation and a gain, but no layers of its own to list."
         )
     return np.full(int(model.layers), model.alpha), np.full(int(model.layers), model.epsilon)
+
+
+def chain_length(model: Model) -> int:
+    """How many layers a simulation of this model has."""
+    if 0 < model.layers < 1:
+        raise ValueError(
+            f"layers must be 0, or at least 1, to be simulated; got {model.layers}. Below 1 the kernel is "
+            "infinite at t = 0, as that of no chain is. For a short memory take layers=1 and a small epsilon."
+        )
+    return math.ceil(model.layers)
+
+
+def chain_rates(model: Model) -> tuple[Floats, Floats]:
+    """α and ε of each layer that is simulated. For a whole K they are the model's own.
+
+    A real K = n + f gets n equal layers and, next to the noise, a quicker one. In units of ε / α their times
+    solve n slow + quick = K and n slow² + quick² = K, so the chain has the mean and the variance of the
+    Gamma kernel. The quick layer's α is αᶠ, which keeps the kernel's area, α⁻ᴷ.
+
+    >>> alpha, epsilon = chain_rates(Model(1.5))
+    >>> (epsilon / alpha).round(3)
+    array([1.183, 0.317])
+    """
+    if is_whole(model.layers):
+        return layer_rates(model)
+    layers = model.layers
+    n = chain_length(model) - 1
+    fraction = layers - n
+    # This form of the quadratic's root loses no digits just above a whole K, where it tends to f / 2.
+    quick = layers * fraction / (layers + math.sqrt(n * layers * (1 - fraction)))
+    slow = (layers - quick) / n
+    times = np.append(np.full(n, slow), quick) * np.divide(model.epsilon, model.alpha)
+    alpha = np.append(np.full(n, model.alpha), np.power(model.alpha, fraction))
+    return alpha, alpha * times
+
+
+def as_chain(model: Model) -> Model:
+    """The model with whole layers that is simulated in place of this one: itself, unless K is real."""
+    if is_whole(model.layers):
+        return model
+    alpha, epsilon = chain_rates(model)
+    return replace(model, layers=len(alpha), alpha=alpha, epsilon=epsilon)
 
 
 def _samples(model: Model) -> tuple[Floats | None, Floats | None]:
@@ -226,7 +283,7 @@ def as_model(model: Any, name: str = "model") -> Model:
         raise TypeError(f"{name} must be a memagg.Model here, not a Mixture; pass one of its kinds.")
     if not isinstance(model, Model):
         raise TypeError(f"{name} must be a memagg.Model, such as Model(layers=3); got {model!r:.60}.")
-    then = vars(model)["_reading"]
+    then = model._reading
     profile, response = _samples(model)
     if _differ(then.profile, profile):
         raise ValueError(f"weight has changed since this Model was made, perhaps in a loop. {_BIND}")

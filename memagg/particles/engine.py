@@ -10,7 +10,18 @@ import numpy as np
 
 from .._checks import Floats
 from .._machine import fits_in_memory
-from ..model import AnyModel, amplitude, kinds_of, layer_rates, memory_shape, parts_of, weight_of
+from ..model import (
+    AnyModel,
+    Model,
+    amplitude,
+    chain_length,
+    chain_rates,
+    is_whole,
+    kinds_of,
+    memory_shape,
+    parts_of,
+    weight_of,
+)
 from ..seeds import Seed, noise_keys
 from . import counting, weighing
 from ._jit import Array, require_compiler
@@ -34,25 +45,45 @@ def check_size(model: AnyModel) -> None:
     fits_in_memory("This model", working_bytes(model), "lower n_agents or layers")
 
 
+def _check_stability(model: Model, dt: float) -> None:
+    """Refuse a step in which Euler's method would make a layer grow."""
+    alpha, epsilon = chain_rates(model)
+    if (alpha * dt / epsilon < 2).all():
+        return
+    limit = 2 * (epsilon / alpha).min()
+    if is_whole(model.layers):
+        raise ValueError(
+            f"dt = {dt:g} is unstable for these layers: it must be below 2 epsilon / alpha = {limit:g}. "
+            f"For accuracy use dt = {limit / 20:.2g} or less."
+        )
+    remedy = f"Use dt = {limit / 2:.2g} or less"
+    # The quick layer's time is at least f / 2, so this f leaves it a whole step.
+    fraction = 2 * dt * float(np.divide(model.alpha, model.epsilon))
+    if fraction < 1:
+        below = math.floor(model.layers)
+        remedy += f", or layers = {below}, or layers = {below + fraction:.10g} or more"
+    raise ValueError(
+        f"dt = {dt:g} is unstable for layers = {model.layers}: the fraction of K is simulated by a quick "
+        f"layer, which needs dt below {limit:.3g}. {remedy}."
+    )
+
+
 def make_scheme(model: AnyModel, dt: float) -> Scheme:
     """The step's coefficients, if the step is stable."""
     kinds = kinds_of(model)
     decay, feed = np.zeros((2, len(kinds), memory_shape(model)[0]))
     extreme = False
-    for row, (alpha, epsilon) in enumerate(map(layer_rates, kinds)):
+    for row, kind in enumerate(kinds):
+        _check_stability(kind, dt)
+        alpha, epsilon = chain_rates(kind)
         own = alpha * dt / epsilon
-        if (own >= 2).any():
-            limit = 2 * (epsilon / alpha).min()
-            raise ValueError(
-                f"dt = {dt:g} is unstable for these layers: it must be below 2 epsilon / alpha = {limit:g}. "
-                f"For accuracy use dt = {limit / 20:.2g} or less."
-            )
         decay[row, : len(own)] = own
         feed[row, : len(own)] = dt / epsilon
         # Single precision would round away a very slow decay, and cannot span the scales of an extreme chain.
         extreme |= bool((own < 1e-5).any() or np.abs(np.log10(alpha)).sum() > 8)
     dtype = np.float64 if extreme else np.float32
-    return Scheme(decay.astype(dtype), feed.astype(dtype), np.array([kind.layers for kind in kinds]), dt)
+    layers = np.array([chain_length(kind) for kind in kinds])
+    return Scheme(decay.astype(dtype), feed.astype(dtype), layers, dt)
 
 
 class Engine:
@@ -77,7 +108,7 @@ class Engine:
         self.wakes = 0
         self.tally = np.zeros((3, n + 1 if tally else 0))
 
-        self.rates = [layer_rates(kind) for kind, _ in self.parts]
+        self.rates = [chain_rates(kind) for kind, _ in self.parts]
         last_epsilon = np.array([epsilon[-1] if len(epsilon) else 1 for _, epsilon in self.rates])
         self.scale = np.sqrt(dt) / last_epsilon
         # Noise below this could not move an agent by one grid point in unit time.

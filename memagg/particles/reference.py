@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._checks import Floats
-from ..model import AnyModel, Model, amplitude, layer_rates, parts_of, weight_of
+from ..model import AnyModel, Model, amplitude, chain_length, chain_rates, parts_of, weight_of
 from ..torus import separation, wrap
 
 
@@ -18,7 +18,7 @@ def step(model: AnyModel, x: Floats, y: Floats, normals: Floats, dt: float) -> t
     x = x.copy()
     y = y.copy()
     for kind, agents in parts_of(model):
-        layers = y[: int(kind.layers), agents]
+        layers = y[: chain_length(kind), agents]
         x[agents], layers[:] = move(kind, x[agents], layers, seen[agents], normals[agents], dt)
     return x, y
 
@@ -30,6 +30,6 @@ def move(
     kick = amplitude(model, seen)[:, None] * np.sqrt(dt) * normals
     if model.layers == 0:
         return wrap(x + kick), y
-    alpha, epsilon = (each[:, None, None] for each in layer_rates(model))
+    alpha, epsilon = (each[:, None, None] for each in chain_rates(model))
     inflow = np.concatenate([y[1:] * dt, [kick]])
     return wrap(x + y[0] * dt), y + (inflow - alpha * y * dt) / epsilon

@@ -57,7 +57,7 @@ class Run:
         step: The time reached, in steps of ``dt``.
         positions: Shape (N, d), in [0, 1).
         memory: The layers y¹ … yᴷ, shape (K, N, d). The first is the velocity.
-            In a mixture K is the largest, and the layers that an agent lacks are 0.
+            A real K is rounded up. In a mixture K is the largest, and the layers that an agent lacks are 0.
         density: The perceived density ϑ, shape (N,).
         times: When the T frames were recorded.
         frames: The positions at those times, shape (T, N, d).

@@ -95,7 +95,9 @@ def simulate(
     After Ctrl-C, ``sys.last_value.run`` (or ``error.run`` in an ``except`` block) is the run so far.
 
     Args:
-        model: A :class:`Model` or a :class:`Mixture`; ``layers`` must be whole.
+        model: A :class:`Model` or a :class:`Mixture`. Its ``layers`` is 0, or any real K from 1.
+            A real K runs as the next whole number of layers, with the mean, variance and area of its kernel.
+            The kernel is then out by 7% of its area at K = 1.5, and by 1% at K = 4.5.
         t_end: The time to reach. All times are rounded to the nearest step.
         dt: The time step. By default 0.001, or that of the run being continued.
         seed: A whole number, or a NumPy ``Generator`` or ``SeedSequence``. By default 0, or that of the run

@@ -6,7 +6,7 @@ import numpy as np
 
 from .. import _checks, seeds, torus
 from .._checks import Floats
-from ..model import AnyModel, memory_shape, parts_of
+from ..model import AnyModel, as_chain, chain_length, memory_shape, parts_of
 from ..seeds import Seed, Spent
 from ..theory.effective import effective_model, warn_if_effective
 from .run import Run, last_laps
@@ -38,7 +38,7 @@ def _moving(model: AnyModel, seed: Seed, step: int) -> Floats:
     rng = seeds.generator((*seeds.branch(seed, "memory"), step))
     memory = np.zeros(memory_shape(model))
     for kind, agents in parts_of(effective_model(model)):
-        covariance = stationary_covariance(kind)
+        covariance = stationary_covariance(as_chain(kind))
         size = np.sqrt(np.diag(covariance))
         if size.any():
             # The symmetric root, of the correlations: a long chain's are too nearly singular for Cholesky.
@@ -53,7 +53,7 @@ def _fitted(model: AnyModel, memory: Floats) -> Floats:
     """The layers that each agent has in this model, from the velocity up. Those that are new are empty."""
     fitted = np.zeros(memory_shape(model))
     for kind, agents in parts_of(model):
-        shared = min(int(kind.layers), len(memory))
+        shared = min(chain_length(kind), len(memory))
         fitted[:shared, agents] = memory[:shared, agents]
     return fitted
 

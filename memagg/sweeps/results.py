@@ -11,7 +11,7 @@ import pandas as pd
 from .. import _checks
 from .._checks import Floats
 from ..chance import MinPoints, setting
-from ..identity import Description
+from ..identity import Description, has_real_layers
 from ..torus import ball_volume
 from .plan import Settings
 from .store import Store, as_reached, is_flawed
@@ -61,10 +61,16 @@ def _table(rows: list[Row], columns: list[str]) -> pd.DataFrame:
     return table
 
 
+def _memory_length(kind: Description) -> float:
+    """Σ ε / α over the layers. A real K lists one layer, which stands for K of them."""
+    listed = float(np.divide(kind["epsilon"], kind["alpha"]).sum())
+    return kind["layers"] * listed if has_real_layers(kind) else listed
+
+
 def _parameters(model: Description, settings: Settings) -> Row:
     """The columns that all runs of one model share."""
     kinds = model.get("kinds", [model])
-    lengths = [float(np.divide(kind["epsilon"], kind["alpha"]).sum()) for kind in kinds]
+    lengths = [_memory_length(kind) for kind in kinds]
     mean_length = np.average(lengths, weights=[kind["n_agents"] for kind in kinds])
     is_exponential = len(kinds) == 1 and model["steepness"] is not None
     seed = settings["seed"]

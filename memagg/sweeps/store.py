@@ -15,14 +15,15 @@ import numpy as np
 from .. import _checks, seeds
 from .._files import from_npz, sync_folder, to_npz, write_atomically
 from .._version import __version__
-from ..identity import Description
+from ..identity import Description, has_real_layers
 from .manifest import Mismatch, has_all_keys, merged_models, merged_settings
 from .packing import Runs, pack, unpack
 from .plan import Settings, seed_of, stamp, until
 from .task import Record, end_of
 
 FORMAT = "memagg-sweep"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+_VERSION_FOR_WHOLE_LAYERS = 2  # version 3 adds only a real K, so other stores stay open to older releases
 _RUN_FILES = "[0-9]" * 5 + ".npz"
 _PARTIAL_FILES = "." + "[0-9a-f]" * 12 + ".partial"  # what write_atomically leaves if it is killed
 # What operating systems put in a folder that looks empty.
@@ -108,8 +109,9 @@ class Store:
         return content["settings"], content["models"]
 
     def write_manifest(self, settings: Settings, models: list[Description]) -> None:
-        """Write the manifest, in the newest version of the format."""
-        head = {"format": FORMAT, "format_version": FORMAT_VERSION, "memagg_version": __version__}
+        """Write the manifest, in version 2 of the format unless a model needs version 3."""
+        version = FORMAT_VERSION if any(map(has_real_layers, models)) else _VERSION_FOR_WHOLE_LAYERS
+        head = {"format": FORMAT, "format_version": version, "memagg_version": __version__}
         content = head | {"settings": settings, "models": models}
         write_atomically(self.manifest, json.dumps(content, indent=1).encode() + b"\n")
 
