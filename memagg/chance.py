@@ -15,6 +15,7 @@ PAPER_AGENTS = 400
 PAPER_SETTINGS = {1: (0.025, 20), 2: (0.05, 12), 3: (0.05, 12)}  # (eps, min_points); the paper has no 3-D
 PAPER_CALIBRATED = {1: 40, 2: 14}  # what calibrate_min_points gives for the paper's agents and eps
 CALIBRATED = "calibrated"
+RADIUS_FACTOR = 1.4  # how far a model's radius may be from the default eps, either way, without a warning
 MinPoints = int | str | None
 
 
@@ -47,6 +48,32 @@ def _calibrated(n: int, dim: int, eps: float) -> int:
     return int(candidates[np.argmax(_core_points(n, dim, eps, candidates) <= 0.01)])
 
 
+def _warn_of_min_points(n: int, dim: int, eps: float, usual: int) -> None:
+    """Warn if the default ``min_points`` cannot tell n gathered points from n uniform ones."""
+    if n < usual:
+        fault = "can find no cluster"
+    elif _core_points(n, dim, eps, usual) > 1:
+        fault = "finds clusters in pure noise"
+    else:
+        return
+    _checks.warn(
+        f"The default min_points = {usual} is the paper's. Among {n:,} points it {fault}. "
+        f'Give find_clusters min_points="{CALIBRATED}" (in a sweep, dbscan=[(None, "{CALIBRATED}")]), '
+        "or a number."
+    )
+
+
+def warn_of_radius(radius: float, dim: int, eps: float | None) -> None:
+    """Warn if ``eps`` is left at its default, for agents whose clusters have quite another scale."""
+    usual, _ = PAPER_SETTINGS[dim]
+    if eps is None and max(radius / usual, usual / radius) > RADIUS_FACTOR:
+        _checks.warn(
+            f"The default eps = {usual:g} is the paper's radius, but this model's radius is {radius:g}, "
+            f"so clusters may be missed or joined. Give find_clusters eps={radius:g} "
+            f'(in a sweep, dbscan=[({radius:g}, "{CALIBRATED}")]).'
+        )
+
+
 def setting(
     n: int, dim: int, eps: Any, min_points: Any, warn: bool = True, volume: float = 1.0
 ) -> tuple[float, int]:
@@ -59,14 +86,9 @@ def setting(
         return eps, _calibrated(n, dim, scaled)
     if min_points is not None:
         return eps, min_points
-    usual_eps, usual = PAPER_SETTINGS[dim]
-    if warn and n and (n, scaled) != (PAPER_AGENTS, usual_eps):
-        if n < usual or _core_points(n, dim, scaled, usual) > 1:
-            fault = "can find no cluster" if n < usual else "finds clusters in pure noise"
-            _checks.warn(
-                f"The default min_points = {usual} is the paper's, for 400 agents. Among {n:,} it {fault}. "
-                f'Pass min_points="{CALIBRATED}" (in a sweep, dbscan=[(None, "{CALIBRATED}")]), or a number.'
-            )
+    _, usual = PAPER_SETTINGS[dim]
+    if warn and n:
+        _warn_of_min_points(n, dim, scaled, usual)
     return eps, usual
 
 

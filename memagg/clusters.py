@@ -13,7 +13,7 @@ from sklearn.cluster import DBSCAN
 from . import _checks, torus
 from ._checks import Floats
 from ._machine import fits_in_memory
-from .chance import CALIBRATED, MinPoints, checked_eps, setting
+from .chance import CALIBRATED, MinPoints, checked_eps, setting, warn_of_radius
 from .chance import PAPER_SETTINGS as PAPER_SETTINGS
 from .chance import calibrate_min_points as calibrate_min_points
 from .chance import chance_level as chance_level
@@ -129,6 +129,12 @@ def _clusters_in_box(points: Floats, eps: Any, min_points: Any, box: Any) -> Clu
     return replace(found, centres=found.centres + origin)
 
 
+def _warn_of_run(points: Any, eps: float | None) -> None:
+    """Bare points have no radius, but a run has one that the default eps may not suit."""
+    if isinstance(points, Run):
+        warn_of_radius(points.model.radius, points.model.dim, eps)
+
+
 def find_clusters(
     positions: ArrayLike | Run,
     eps: float | None = None,
@@ -143,9 +149,11 @@ def find_clusters(
 
     Args:
         positions: Shape (N, d), or (N,) in one dimension, or a :class:`Run`.
-        eps: By default the paper's: 0.025 of the box in one dimension, otherwise 0.05.
+        eps: By default the paper's: 0.025 of the box in one dimension, otherwise 0.05. That is the
+            paper's radius, so a run with quite another radius gets a warning.
         min_points: By default the paper's, which is meant for 400 agents: 20 in one dimension, otherwise 12.
-            ``"calibrated"`` takes the least that finds a cluster in at most about 1% of uniform samples.
+            On the line it finds clusters in pure noise, and warns. ``"calibrated"`` takes the least that
+            finds a cluster in at most about 1% of uniform samples.
         box: The side of the periodic box, or one for each axis, in the units of ``positions`` and ``eps``.
             By default 1. Give ``np.inf`` for an axis that is not periodic, or for all; the uniform samples
             of the calibration then fill the range of the points.
@@ -154,6 +162,7 @@ def find_clusters(
     >>> found.labels, found.count, found.outliers
     (array([ 0,  0,  0, -1]), 1, 1)
     """
+    _warn_of_run(positions, eps)
     if box is not None:
         return _clusters_in_box(torus.as_points(positions), eps, min_points, box)
     x = torus.as_positions(positions)
@@ -209,6 +218,7 @@ def follow_clusters(
     Returns:
         Shape (T, N), with −1 for an outlier.
     """
+    _warn_of_run(run, eps)
     frames = as_frames(run)
     _, n, dim = frames.shape
     eps, least = setting(n, dim, eps, min_points)

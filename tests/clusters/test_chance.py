@@ -71,3 +71,43 @@ def test_the_default_warns_where_an_open_arena_is_too_crowded_for_it():
 def test_a_volume_counts_like_a_smaller_eps(dim):
     least = memagg.calibrate_min_points(60, dim, 0.1, samples=500)
     assert setting(60, dim, 0.2, "calibrated", volume=2**dim) == (0.2, least)
+
+
+@pytest.mark.parametrize("n", [399, 400, 401])
+def test_the_default_on_the_line_warns_that_it_finds_clusters_in_noise(n):
+    x = np.random.default_rng(n).random(n)
+    with pytest.warns(UserWarning, match='pure noise.*min_points="calibrated"'):
+        found = memagg.find_clusters(x)
+    assert found.count > 0
+    assert np.array_equal(found.labels, memagg.find_clusters(x, min_points=20).labels)
+
+
+def test_the_default_eps_warns_of_a_run_with_another_radius():
+    run = memagg.simulate(memagg.Model(1, 3, radius=0.1233), 300, 0.02, record=[300])
+    with pytest.warns(UserWarning, match=r"eps=0\.1233"):
+        missed = memagg.find_clusters(run)
+    assert missed.outliers > 200 > memagg.find_clusters(run, eps=0.1233).outliers
+
+
+@pytest.mark.parametrize("radius", [0.02, 0.1])
+@pytest.mark.parametrize(
+    "call",
+    [
+        memagg.find_clusters,
+        memagg.follow_clusters,
+        lambda run: memagg.find_clusters(run, box=1),
+        lambda run: memagg.plots.snapshot(run),
+        lambda run: memagg.plots.animate(run).to_jshtml(),
+        lambda run: memagg.sweep([run.model], runs=1, t_end=0.1, dt=0.1),
+    ],
+)
+def test_every_way_to_the_default_eps_warns_of_the_radius(call, radius):
+    run = memagg.simulate(memagg.Model(2, radius=radius), 0.1, 0.1, record=[0.1])
+    with pytest.warns(UserWarning, match=f"radius is {radius}"):
+        call(run)
+
+
+def test_a_similar_radius_or_a_chosen_eps_gets_no_warning(recwarn):
+    memagg.find_clusters(memagg.simulate(memagg.Model(2, radius=0.06), 0))
+    memagg.find_clusters(memagg.simulate(memagg.Model(2, radius=0.2), 0), eps=0.05)
+    assert not recwarn
