@@ -32,3 +32,11 @@ def check(claim: str) -> Iterator[None]:
         print(f"This no longer holds, perhaps because you changed something: {claim}")
         if not isinstance(error, AssertionError):
             print(f"Its code stopped at {type(error).__name__}: {error}")
+
+
+def whole_layers(layers: float, least: int = 1) -> int:
+    """The nearest K that a chapter's own code can take. A reader who chose another is told so."""
+    nearest = max(least, round(layers))
+    if nearest != layers:
+        print(f"This chapter needs a whole number of layers from {least}, so it goes on with K = {nearest}.")
+    return nearest

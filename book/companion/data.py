@@ -76,6 +76,14 @@ def sweep(name: str) -> memagg.Results:
     return memagg.load_sweep(FOLDER / name)
 
 
+def ends(name: str, layers: float, run: int) -> NDArray[np.float64]:
+    """The final positions of one stored run. ``Results.positions`` wants the model's index, and not K."""
+    results = sweep(name)
+    runs = results.runs()
+    (model,) = runs.model[runs.layers == layers].unique()
+    return results.positions(model, run)[-1]
+
+
 def crowded(name: str) -> pd.DataFrame:
     """A sweep's runs, with the ``share`` of agents that end up perceiving a density above 3."""
     results = sweep(name)
@@ -108,8 +116,7 @@ def most_typical(runs: pd.DataFrame) -> int:
 def typical_ends(dim: int, min_points: int) -> dict[int, NDArray[np.float64]]:
     """For each K, the final positions of its most typical run."""
     rows = history(dim, min_points)
-    results = sweep(f"paper-{dim}d")
     return {
-        layers: results.positions(runs.model.iloc[0], most_typical(runs))[-1]
+        layers: ends(f"paper-{dim}d", layers, most_typical(runs))
         for layers, runs in rows[rows.time == rows.time.max()].groupby("layers")
     }

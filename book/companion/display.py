@@ -1,7 +1,8 @@
-"""Numbers and tables as a person would write them."""
+"""Numbers and tables as a person would write them, and the parts of a diagram."""
 
 import html
 import math
+from collections.abc import Hashable, Iterable
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -28,12 +29,17 @@ def about(value: float) -> str:
     return f"{about(rounded / 10**power)} × 10{str(power).translate(_RAISED)}"
 
 
+def _escaped(names: Iterable[Hashable]) -> list[str | None]:
+    return [None if name is None else html.escape(str(name)) for name in names]
+
+
 def table(rows: pd.DataFrame, caption: str, digits: int = 2) -> Styler:
     """A table for a page, under a caption that says what it holds and in which units.
 
     >>> "<caption>K &lt; 3</caption>" in table(pd.DataFrame({"gain": [1.5]}), "K < 3").to_html()
     True
     """
+    rows = rows.rename_axis(index=_escaped(rows.index.names), columns=_escaped(rows.columns.names))
     shown = rows.style.format(precision=digits, thousands=",", na_rep="–", escape="html")
     shown = shown.format_index(str, escape="html", axis="index")
     shown = shown.format_index(str, escape="html", axis="columns")

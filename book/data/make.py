@@ -50,6 +50,10 @@ for space in "1d", "2d":
     ]
 
 
+for module in pkgutil.iter_modules(companion.__path__, "companion."):
+    SWEEPS += getattr(importlib.import_module(module.name), "SWEEPS", [])
+
+
 def recipes() -> dict[str, Recipe]:
     """The stored tables. A module of ``companion`` lists its own in ``TABLES``, beside the experiments."""
     found: dict[str, Recipe] = {}

@@ -79,11 +79,18 @@ class Explorer:
         ]
         view = widgets.HTML()
 
-        def redraw(_: Any = None) -> None:
+        def redraw() -> None:
             view.value = page.image_tag(self._picture([slider.value for slider in sliders]), self.about)
 
+        def redraw_or_explain(_: Any) -> None:
+            try:
+                redraw()
+            except Exception as error:  # JupyterLab would hide it in its log, and leave the old picture
+                view.value = f"<pre>{html.escape(f'{type(error).__name__}: {error}')}</pre>"
+                raise
+
         for slider in sliders:
-            slider.observe(redraw, "index")
+            slider.observe(redraw_or_explain, "index")
         redraw()
         return widgets.VBox([*sliders, view])
 

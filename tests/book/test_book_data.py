@@ -1,9 +1,10 @@
-"""The book's stored sweeps."""
+"""The book's stored sweeps and tables."""
 
 from pathlib import Path
 
 import make
 import numpy as np
+import pandas as pd
 import pytest
 
 import memagg
@@ -44,3 +45,19 @@ def test_all_data_have_a_recipe_and_are_packed():
     assert {name for name, _ in make.SWEEPS} == {path.name for path in STORES}
     assert make.TABLES.keys() == {path.stem for path in data.TABLES_FOLDER.glob("*.csv")}
     assert not list(BOOK.glob("data/*/*/*.npz"))
+
+
+def test_a_stored_run_is_found_by_its_layers():
+    results = data.sweep("length-2d")  # its models have 1, 2, 4 and 8 layers
+    assert np.array_equal(data.ends("length-2d", layers=2, run=3), results.positions(1, 3)[-1])
+
+
+@pytest.mark.parametrize("name", make.TABLES)
+def test_stored_tables_are_complete_and_replay(name):
+    recipe, table = make.TABLES[name], data.table(name)
+    assert not data.missing(name, recipe)
+    case = recipe.cases[0]
+    stored = table[(table[list(case)] == pd.Series(case)).all(axis=1)].reset_index(drop=True)
+    again = data.compute(recipe.experiment, case)
+    again = again.reindex(columns=stored.columns)  # other cases may have more columns
+    pd.testing.assert_frame_equal(again, stored, check_dtype=False, rtol=1e-4)
