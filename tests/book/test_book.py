@@ -1,18 +1,17 @@
 """The book's sources."""
 
-import json
+import ast
+import builtins
 import re
 import subprocess
+import symtable
 import sys
-from pathlib import Path
 
 import pytest
-import repository
 import yaml
+from notebooks import BOOK, MAIN, NAMES, code_cells, is_folded, read, tags
 
 import memagg
-
-BOOK = Path(__file__).parents[2] / "book"
 
 
 def test_every_page_is_in_the_table_of_contents(root):
@@ -22,11 +21,6 @@ def test_every_page_is_in_the_table_of_contents(root):
         path for path in BOOK.rglob("*") if path.suffix in (".ipynb", ".md") and "checkpoint" not in path.name
     ]
     assert listed == {path.relative_to(root).with_suffix("").as_posix() for path in pages}
-
-
-@pytest.mark.parametrize("path", sorted(BOOK.glob("*.ipynb")), ids=lambda path: path.stem)
-def test_notebooks_hold_no_outputs(path):
-    assert not any(cell.get("outputs") for cell in json.loads(path.read_text())["cells"])
 
 
 def test_the_api_page_lists_every_public_name():
@@ -40,20 +34,69 @@ def test_the_numerics_import_no_plotting():
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
 
 
-def test_only_githubs_build_has_buttons():
-    assert repository.theme_options({}) == {"repository_url": "", "launch_buttons": {}}
-    options = repository.theme_options({"GITHUB_REPOSITORY": "owner/name", "GITHUB_SHA": "abc"})
-    assert (options["repository_url"], options["repository_branch"]) == (
-        "https://github.com/owner/name",
-        "abc",
-    )
+@pytest.mark.parametrize("name", NAMES)
+def test_cells_hold_no_outputs_and_fit_the_page(name):
+    for cell in code_cells(read(name)):
+        assert not cell.outputs
+        assert max(map(len, cell.source.splitlines())) <= 79
 
 
-@pytest.mark.parametrize("path", sorted(BOOK.glob("*.ipynb")), ids=lambda path: path.stem)
-def test_checks_are_folded_and_lines_fit(path):
-    for cell in json.loads(path.read_text())["cells"]:
-        if cell["cell_type"] == "code":
-            lines = "".join(cell["source"]).splitlines()
-            assert max(map(len, lines)) <= 79
-            if not cell["metadata"].get("tags"):
-                assert not any(line.lstrip().startswith("assert ") for line in lines)
+@pytest.mark.parametrize("name", NAMES)
+def test_what_the_page_folds_starts_folded_in_jupyterlab(name):
+    for cell in code_cells(read(name)):
+        assert cell.metadata.get("jupyter", {}).get("source_hidden", False) == is_folded(cell)
+
+
+def asserts(tree):
+    return {node for node in ast.walk(tree) if isinstance(node, ast.Assert)}
+
+
+def guarded_asserts(tree):
+    """Those inside ``with check(...)``."""
+    blocks = [node for node in ast.walk(tree) if isinstance(node, ast.With)]
+    checks = [block for block in blocks if ast.unparse(block.items[0]).startswith("check(")]
+    return set().union(*map(asserts, checks))
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_asserts_stand_in_the_checks_of_folded_cells(name):
+    for cell in code_cells(read(name)):
+        tree = ast.parse(cell.source)
+        assert asserts(tree) == guarded_asserts(tree), cell.source
+        if asserts(tree):
+            assert "hide-cell" in tags(cell) and tags(cell) & {"check", "solution"}, cell.source
+
+
+def global_names(source):
+    """The global names that a cell sets, and those that it reads, in its functions too."""
+    top = symtable.symtable(source, "cell", "exec")
+    bound = {each.get_name() for each in top.get_symbols() if each.is_assigned() or each.is_imported()}
+    read, scopes = set(), [top]
+    for scope in scopes:
+        scopes += scope.get_children()
+        read |= {each.get_name() for each in scope.get_symbols() if each.is_global() and each.is_referenced()}
+    return bound, read
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_no_visible_cell_needs_a_name_from_a_folded_one(name):
+    in_view = {*vars(builtins), "display"}
+    for cell in code_cells(read(name)):
+        bound, needed = global_names(cell.source)
+        if is_folded(cell):
+            imports = (
+                each for each in ast.parse(cell.source).body if isinstance(each, ast.Import | ast.ImportFrom)
+            )
+            imported, _ = global_names("\n".join(map(ast.unparse, imports)))
+            in_view -= bound - imported  # these now hold values that the reader has not seen
+        else:
+            in_view |= bound
+            assert needed <= in_view, cell.source
+
+
+@pytest.mark.parametrize("name", MAIN)
+def test_a_main_chapter_has_one_cell_of_plain_parameters(name):
+    (cell,) = [cell for cell in code_cells(read(name)) if "parameters" in tags(cell)]
+    statements = ast.parse(cell.source).body
+    values = {each.targets[0].id: ast.literal_eval(each.value) for each in statements}
+    assert "K" in values and not is_folded(cell)
