@@ -2,5 +2,10 @@
 
 The core, in reading order: ``memory`` (one agent), ``stability`` (waves in an infinite crowd),
 ``effective`` (finitely many agents) and ``mean_field`` (the density over time).
-The machinery: ``chain`` and ``dispersion`` for the first two; ``pde``, ``kinetic`` and ``grid`` for the last.
+The machinery: ``chain`` and ``dispersion`` serve the first two. The last has three solvers, ``pde``
+(no memory), ``kinetic`` (one layer) and ``samples`` (any chain), which share ``grid``.
 """
+
+from .._submodules import on_demand as _on_demand
+
+__getattr__ = _on_demand(__name__)

@@ -23,7 +23,7 @@ def _matern(layers: float, z: Floats) -> Floats:
 
 
 class EqualChain:
-    """K layers with one rate α / ε, for any real K > 0. The delay has a Gamma distribution."""
+    """K layers with one rate α / ε, for any real K > 0. The delay is Gamma (for whole K, Erlang)."""
 
     def __init__(self, layers: float, rate: float) -> None:
         self.layers = layers
@@ -36,7 +36,7 @@ class EqualChain:
         return self.slowest * np.exp(special.xlogy(k - 1, z) - z - special.gammaln(k) + log_scale)
 
     def displacement(self, t: Floats) -> Floats:
-        """Φ, the integral of the kernel."""
+        """Φ, the integral of the kernel: how far a unit kick has carried an agent."""
         return special.gammainc(self.layers, self.slowest * t)
 
     def correlation(self, t: Floats) -> Floats:
@@ -60,13 +60,15 @@ class EqualChain:
         """
         k = self.layers
         step = min(0.25, 0.4 / math.sqrt(self.layers))
-        low = special.gammaincinv(k, 1e-18)
+        low = special.gammaincinv(k, 1e-18)  # the range of the variance v
         high = special.gammainccinv(k + 1, 1e-18)
         log_v = np.arange(math.log(max(low, 1e-60)), math.log(high), step)
         weights = np.exp(k * log_v - np.exp(log_v) - special.gammaln(k)) * step
         if low > 1e-60:
             weights /= weights.sum()  # removes the rounding error of gammaln at large K
-        total = t * (1 - weights.sum()) * (low <= 1e-60)  # Δ is as good as 0 below the range
+            total = np.zeros_like(t)
+        else:
+            total = t * (1 - weights.sum())  # Δ is as good as 0 below the range
         for weight, width in zip(weights, 2 * np.exp(log_v / 2) / self.slowest):
             z = np.minimum(t / width, 1e100)
             total = total + weight * (t * special.erf(z) + width / math.sqrt(math.pi) * np.expm1(-z * z))
@@ -124,7 +126,7 @@ class Chain:
         return self._evolve(t, np.eye(self.layers)[-1] * self.rates, 0) * np.exp(log_scale)
 
     def displacement(self, t: Floats) -> Floats:
-        """Φ, the integral of the kernel."""
+        """Φ, the integral of the kernel: how far a unit kick has carried an agent."""
         return self._evolve(t, np.eye(self.layers)[-1] * self.rates, 1)
 
     def correlation(self, t: Floats) -> Floats:

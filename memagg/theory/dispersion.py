@@ -19,7 +19,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 
 
 class Loop(NamedTuple):
-    """How one kind feeds a wave back."""
+    """How one kind of agent feeds a density wave back."""
 
     chain: Chain | EqualChain | None  # None without memory
     feedback: float  # a
@@ -34,7 +34,8 @@ def _panels(loop: Loop, refine: int) -> Floats:
     end = special.gammainccinv(chain.layers + 1, 1e-17 / max(1, decay / chain.slowest)) / chain.slowest
     begin = 1e-10 / max(decay * (1 + abs(feedback)), chain.slowest)
     panels = int(refine * max(3, math.sqrt(chain.layers)) * math.log(end / begin))
-    return np.union1d(np.geomspace(begin, end, panels)[:-1], np.linspace(0, end, 128 * refine))
+    near_zero = np.geomspace(begin, end, panels)[:-1]
+    return np.union1d(near_zero, np.linspace(0, end, 128 * refine))
 
 
 def _log_terms(loop: Loop, u: Floats, weights: Floats, least_decay: float) -> Floats:
@@ -65,10 +66,12 @@ class Relation:
             u = np.append(edges[:-1, None] + width * (_NODES + 1) / 2, edges[-1])
             logs = _log_terms(loop, u, np.append(width * _WEIGHTS / 2, 1), self.decay)
             widths.append(width)
-            terms.append(np.array([u, logs, np.full(len(u), math.copysign(1, loop.feedback))]))
+            signs = np.full(len(u), math.copysign(1, loop.feedback))
+            terms.append(np.array([u, logs, signs]))
         self.widths = np.concatenate(widths)
-        in_order = [each[:, :-1] for each in terms] + [each[:, -1:] for each in terms]
-        self.u, self.logs, self.signs = np.concatenate(in_order, axis=1)
+        panels = [each[:, :-1] for each in terms]
+        tails = [each[:, -1:] for each in terms]
+        self.u, self.logs, self.signs = np.concatenate(panels + tails, axis=1)
         # Further left, the continuation amplifies rounding errors.
         self.limit = -0.3 * min((loop.chain.slowest for loop in loops if loop.chain), default=math.inf)
 
@@ -81,7 +84,7 @@ class Relation:
 
     def real_root(self) -> float:
         """The μ > 0 at which |F| = 1. |F| falls from infinity to 0, so no root lies to its right."""
-        low = high = math.log(self.decay)
+        low = high = math.log(self.decay)  # a bracket for log μ, widened until it holds the root
         while self.log_size(high) > 0:
             high += 1
         while self.log_size(low) < 0:
@@ -89,12 +92,31 @@ class Relation:
         return math.exp(optimize.brentq(self.log_size, low, high + 1e-9, xtol=1e-15))
 
     def _terms(self, mu: Any) -> Any:
+        """The terms of F, in a row for each complex μ."""
         terms = np.exp(self.logs - mu[:, None] * self.u)
         terms[:, self.tails] /= mu[:, None] - self.poles
         return self.signs * terms
 
     def _slope(self, terms: Any, mu: Any) -> Any:
+        """dF / dμ, from those terms."""
         return -terms @ self.u - (terms[:, self.tails] / (mu[:, None] - self.poles)).sum(axis=1)
+
+    def _roots(self, bound: float) -> Any:
+        """The roots that Newton's method finds, from starts on the line Re μ = bound."""
+        mu = np.array([bound])
+        scale = -1 / self._slope(abs(self._terms(mu)), mu)[0]  # over which F changes along the real axis
+        mu = bound + 1j * scale * np.append(0, np.geomspace(0.3, 100, 15))
+        for _ in range(60):  # on 1 / F, which has no pole
+            terms = self._terms(mu)
+            value = terms.sum(axis=1)
+            change = (1 - value) * value / self._slope(terms, mu)
+            mu = mu + change / np.maximum(1, abs(1 - value) / 2)
+            if not (abs(change) > 1e-11 * abs(mu)).any():
+                break
+        converged = abs(1 - value) < 1e-7
+        precise = (abs(terms).sum(axis=1) < 1e8) & (mu.real > self.limit)
+        resolved = abs(mu.imag) < [self._resolved(each.real) for each in mu]
+        return mu[converged & precise & resolved]
 
     def rightmost_root(self) -> float:
         """The real part of the leading root, or NaN if it cannot be certified."""
@@ -102,21 +124,10 @@ class Relation:
         if (self.signs > 0).all():
             return bound
         with np.errstate(all="ignore"):  # starts that diverge are dropped
-            mu = np.array([bound])
-            scale = -1 / self._slope(abs(self._terms(mu)), mu)[0]  # over which F changes along the real axis
-            mu = bound + 1j * scale * np.append(0, np.geomspace(0.3, 100, 15))
-            for _ in range(60):  # Newton's method on 1 / F, which has no pole
-                terms = self._terms(mu)
-                value = terms.sum(axis=1)
-                change = (1 - value) * value / self._slope(terms, mu)
-                mu = mu + change / np.maximum(1, abs(1 - value) / 2)
-                if not (abs(change) > 1e-11 * abs(mu)).any():
-                    break
-            sound = (abs(1 - value) < 1e-7) & (abs(terms).sum(axis=1) < 1e8) & (mu.real > self.limit)
-            sound &= abs(mu.imag) < [self._resolved(each.real) for each in mu]
-            if not sound.any():
+            roots = self._roots(bound)
+            if not len(roots):
                 return math.nan
-            best = mu[sound][mu[sound].real.argmax()]
+            best = roots[roots.real.argmax()]
             margin = 1e-4 * min(abs(best), abs(best - self.decay))
             return best.real if self._none_beyond(best.real + margin, abs(best)) else math.nan
 
@@ -124,8 +135,12 @@ class Relation:
         """The highest frequency that the quadrature resolves wherever the integrand matters."""
         if not len(self.widths):  # tails alone are exact; this is far beyond every root
             return 10 * (np.exp(self.logs).sum() - self.poles.min())
-        size = np.exp(self.logs - line * self.u)[: -len(self.poles)].reshape(len(self.widths), -1).sum(axis=1)
-        return 16 / self.widths[size >= min(1e-3, size.max())].max() if np.isfinite(size).all() else 0.0
+        terms = np.exp(self.logs - line * self.u)[: -len(self.poles)]
+        by_panel = terms.reshape(len(self.widths), -1).sum(axis=1)
+        if not np.isfinite(by_panel).all():
+            return 0.0
+        matters = by_panel >= min(1e-3, by_panel.max())
+        return 16 / self.widths[matters].max()
 
     def _none_beyond(self, line: float, scale: float) -> bool:
         """The argument principle: 1 − F winds round 0 once per root to the right, less once per pole."""
@@ -133,11 +148,12 @@ class Relation:
         near = np.geomspace(min(scale, top) / 1e5, top, 100)
         new = np.union1d(np.linspace(0, top, 300), near)
         known = np.empty((2, 0), complex)
-        for _ in range(40):
+        for _ in range(40):  # halve each stretch of frequencies over which the angle turns quickly
             known = np.append(known, [new, 1 - self._terms(line + 1j * new).sum(axis=1)], axis=1)
             frequency, value = known[:, known[0].real.argsort()]
             turns = np.angle(value[1:] / value[:-1])
-            new = ((frequency[1:] + frequency[:-1]).real / 2)[~(abs(turns) < 0.5)]
+            middles = (frequency[1:] + frequency[:-1]).real / 2
+            new = middles[~(abs(turns) < 0.5)]  # which includes NaN
             if not 0 < len(new) < 1000:
                 break
         settled = (abs(1 - value[frequency.real > top / 2]) < 0.9).all()

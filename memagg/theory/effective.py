@@ -42,8 +42,8 @@ class Effective:
         from scipy.stats import binom
 
         others = self.n_agents - 1
-        reach = 40 * np.sqrt(others * chance) + 200  # further out, the probabilities are below 1e-300
         mean = others * chance
+        reach = 40 * np.sqrt(mean) + 200  # further out, the probabilities are below 1e-300
         counts = np.arange(max(0, int(mean - reach)), min(others, int(mean + reach)) + 1)
         values = _checks.evaluate("response", self.response, (1 + counts) / (self.n_agents * self._ball))
         return float(binom.pmf(counts, others, chance) @ values**2)
@@ -71,7 +71,8 @@ class EffectiveModel(Model):
                 'In place of memory="moving" you can pass an array.'
             )
         crowd = max(1, self.n_agents + self.response.of_other_kinds)
-        object.__setattr__(self, "response", replace(self.response, n_agents=crowd, weight=weight_of(self)))
+        response = replace(self.response, n_agents=crowd, weight=weight_of(self))
+        object.__setattr__(self, "response", response)
         super().__post_init__()  # takes its samples of the new G
 
     def _among(self, crowd: int) -> Model:
@@ -106,6 +107,6 @@ def effective_model(model: Same) -> Same:
     for kind in map(as_model, kinds_of(model)):
         plain = kind.response.response if isinstance(kind.response, Effective) else kind.response
         arguments = {field.name: getattr(kind, field.name) for field in fields(Model)}
-        arguments["response"] = Effective(plain, max(1, kind.n_agents), weight_of(kind))
+        arguments["response"] = Effective(plain, n_agents=max(1, kind.n_agents), weight=weight_of(kind))
         kinds.append(EffectiveModel(**arguments))
     return cast(Same, Mixture(kinds) if isinstance(model, Mixture) else kinds[0])

@@ -1,4 +1,4 @@
-"""What the two mean-field solvers share: the convolution with W, and a positive time step."""
+"""What the mean-field solvers share: the convolution with W, and their time steps."""
 
 from collections.abc import Callable
 
@@ -11,23 +11,42 @@ from ..model import Model, amplitude, weight_of
 Solve = Callable[[Floats], Floats]
 
 
-def variance_field(model: Model, cells: int) -> Solve:
-    """The map from cell averages of ϱ to G(W∗ϱ)², with W averaged over each cell."""
+def _stencil(model: Model, cells: int) -> Floats:
+    """The share of W in each cell of the grid, with W centred on the first cell."""
     reach = int(model.radius * cells) + 1
-    parts = 1024 if model.dim == 1 else 16
     offsets = np.arange(-reach, reach + 1)
+    parts = 1024 if model.dim == 1 else 16  # points per axis at which W is sampled in a cell
     line = (offsets[:, None] + (np.arange(parts) + 0.5) / parts - 0.5).ravel() / cells
-    values = weight_of(model)(np.abs(line) if model.dim == 1 else np.hypot(line[:, None], line))
-    values = values.reshape((len(offsets), parts) * model.dim).sum(axis=tuple(range(1, 2 * model.dim, 2)))
+    distances = np.abs(line) if model.dim == 1 else np.hypot(line[:, None], line)
+    by_cell = weight_of(model)(distances).reshape((len(offsets), parts) * model.dim)
+    values = by_cell.sum(axis=(1,) if model.dim == 1 else (1, 3))
     stencil = np.zeros((cells,) * model.dim)
     np.add.at(stencil, np.ix_(*[offsets % cells] * model.dim), values / values.sum())
-    transform = fft.rfftn(stencil).real
+    return stencil
+
+
+def variance_field(model: Model, cells: int) -> Solve:
+    """The map from cell averages of ϱ to G(W∗ϱ)², with W averaged over each cell."""
+    transform = fft.rfftn(_stencil(model, cells)).real
 
     def variance(density: Floats) -> Floats:
         perceived = fft.irfftn(transform * fft.rfftn(density), density.shape)
         return amplitude(model, np.maximum(perceived, 0)) ** 2
 
     return variance
+
+
+def checked_step(dt: float | None, own: float, t_end: float) -> float:
+    """The user's step if there is one, or else the solver's own, unless it is too long or too short."""
+    if dt is not None and dt > 4 * own:
+        raise ValueError(f"dt = {dt:g} cannot resolve this model; use at most {4 * own:.2g}, or omit it.")
+    step = dt or own
+    if not t_end <= 1e6 * step:
+        raise ValueError(
+            f"t_end would take over a million steps of {step:.2g}; "
+            "lower it, or use layers=0 for a tiny epsilon."
+        )
+    return step
 
 
 def patankar_step(old: Floats, rate: Solve, implicit: Solve) -> tuple[Floats, Floats]:

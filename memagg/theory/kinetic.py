@@ -12,7 +12,7 @@ from scipy.special import exprel
 
 from .._checks import Floats
 from ..model import Model, amplitude, layer_rates
-from .grid import patankar_step, variance_field
+from .grid import checked_step, patankar_step, variance_field
 
 VELOCITIES = 161  # odd, so that agents can rest
 
@@ -20,7 +20,8 @@ VELOCITIES = 161  # odd, so that agents can rest
 def _drift(mass: Floats, cells_moved: Floats) -> Floats:
     """Shift each column along x, at third order. No cell gives more than it has, so f stays positive."""
     whole, part = np.divmod(cells_moved, 1)
-    mass = np.take_along_axis(mass, (np.arange(len(mass))[:, None] - whole.astype(int)) % len(mass), axis=0)
+    source = (np.arange(len(mass))[:, None] - whole.astype(int)) % len(mass)
+    mass = np.take_along_axis(mass, source, axis=0)
     rise = np.roll(mass, -1, axis=0) - mass
     flux = part * (mass + (1 - part) / 6 * ((2 - part) * rise + (1 + part) * np.roll(rise, 1, axis=0)))
     flux = np.clip(flux, 0, mass)
@@ -46,33 +47,39 @@ def _relax(mass: Floats, y: Floats, friction: float, diffusion: Floats, step: fl
     return patankar_step(mass, np.ones_like, implicit)[1]
 
 
+def _velocities(model: Model, density: Floats) -> tuple[Floats, float]:
+    """The grid in y, and the standard deviation of y in the uniform state.
+
+    The grid is geometric far from 0, since G, and with it the spread of y, spans decades.
+    """
+    (alpha,), (epsilon,) = layer_rates(model)
+    possible = np.linspace(0, density.mean() * len(density), 64 * len(density))
+    spreads = amplitude(model, np.append(density.mean(), possible)) / math.sqrt(2 * alpha * epsilon)
+    typical = spreads[0]
+    if not typical > 1e-6 * spreads.max():
+        raise ValueError(
+            "response spans too many decades for the velocity grid; make it less steep, or pass samples."
+        )
+    reach = math.asinh(6 * spreads.max() / (0.1 * typical))
+    return 0.1 * typical * np.sinh(np.linspace(-reach, reach, VELOCITIES)), typical
+
+
 def evolve(model: Model, density: Floats, times: Floats, dt: float | None) -> Iterator[tuple[Floats, Floats]]:
     """Yield ϱ and the pressure ϱ⟨y²⟩ at each time. All agents start at rest, as the particles do."""
     (alpha,), (epsilon,) = layer_rates(model)
     cells = len(density)
     friction = alpha / epsilon
-    variance = variance_field(model, len(density))
-    # The grid is geometric far from 0, since G, and with it the spread of y, spans decades.
-    densities = np.append(density.mean(), np.linspace(0, density.mean() * cells, 64 * cells))
-    spreads = amplitude(model, densities) / math.sqrt(2 * alpha * epsilon)
-    if not spreads[0] > 1e-6 * spreads.max():
-        raise ValueError("response spans too many decades for the velocity grid; make it less steep.")
-    reach = math.asinh(6 * spreads.max() / (0.1 * spreads[0]))
-    y = 0.1 * spreads[0] * np.sinh(np.linspace(-reach, reach, VELOCITIES))
+    variance = variance_field(model, cells)
+    y, typical = _velocities(model, density)
     # In one step an agent should neither forget its velocity nor cross much of the radius.
-    longest = min(0.05 / friction, 0.2 * model.radius / spreads[0])
-    if dt is not None and dt > 4 * longest:
-        raise ValueError(f"dt = {dt:g} cannot resolve this model; use at most {4 * longest:.2g}, or omit it.")
-    if times[-1] > 1e6 * (dt or longest):
-        raise ValueError(
-            "t_end would take over a million steps; lower it, or use layers=0 for a tiny epsilon."
-        )
+    longest = checked_step(dt, min(0.05 / friction, 0.2 * model.radius / typical), times[-1])
     mass = np.outer(density, np.arange(VELOCITIES) == VELOCITIES // 2)
     for span in np.diff(times, prepend=0):
-        steps = math.ceil(span / (dt or longest) - 1e-9)
+        steps = math.ceil(span / longest - 1e-9)
         for k in range(steps):  # neighbouring half steps of the drift are taken as one
             mass = _drift(mass, y * cells * span / steps * (1 if k else 0.5))
-            mass = _relax(mass, y, friction, variance(mass.sum(axis=1)) / (2 * epsilon**2), span / steps)
+            diffusion = variance(mass.sum(axis=1)) / (2 * epsilon**2)
+            mass = _relax(mass, y, friction, diffusion, span / steps)
         if steps:
             mass = _drift(mass, y * cells * span / steps / 2)
         yield mass.sum(axis=1), mass @ y**2

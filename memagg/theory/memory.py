@@ -45,7 +45,8 @@ def memory_length(layers: float, alpha: Rates = 1.0, epsilon: Rates = 1.0) -> fl
 def stationary_covariance(model: Model) -> Floats:
     """The (K, K) covariance Σ of one component of the layers in the uniform state, where G = G(1).
 
-    It solves AΣ + ΣAᵀ + G² b bᵀ = 0. N is ignored: for finitely many agents, pass :func:`effective_model`.
+    It solves the Lyapunov equation AΣ + ΣAᵀ + G² b bᵀ = 0.
+    N is ignored: for finitely many agents, pass :func:`effective_model`.
 
     >>> stationary_covariance(Model(layers=2, response=lambda s: 1.0))
     array([[0.25, 0.25],

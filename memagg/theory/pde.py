@@ -11,11 +11,21 @@ from .._checks import Floats
 from ..model import Model
 from .grid import patankar_step, variance_field
 
+MOST_ATTEMPTS = 200_000  # adaptive steps, beside those that end at a recorded time
+
 
 def _half_laplacian(cells: int, dim: int) -> sparse.csc_array:
+    """Δ / 2 on the periodic grid, by second differences."""
     shift = sparse.eye_array(cells, k=1) + sparse.eye_array(cells, k=1 - cells)
     line = (shift + shift.T - 2 * sparse.eye_array(cells)) * cells**2 / 2
     return sparse.csc_array(line if dim == 1 else sparse.kronsum(line, line))
+
+
+def _relative_error(old: Floats, first: Floats, second: Floats) -> float:
+    """How far a step's two orders disagree. Up to 1 is small, beside the pattern and the step's change."""
+    change = np.abs(second - old).max()
+    allowed = min(1e-3 * np.ptp(second), 0.1 * change) + 1e-13 * second.max()
+    return np.abs(second - first).max() / allowed
 
 
 def evolve(model: Model, density: Floats, times: Floats, dt: float | None) -> Iterator[tuple[Floats, Floats]]:
@@ -40,13 +50,12 @@ def evolve(model: Model, density: Floats, times: Floats, dt: float | None) -> It
         while time < mark:
             step = mark - time if mark - time < wanted * 1.001 else wanted
             first, second = patankar_step(density, variance, partial(implicit, density, step))
-            if dt is None:  # the two orders must agree, relative to the pattern and to the step's change
-                change = np.abs(second - density).max()
-                allowed = min(1e-3 * np.ptp(second), 0.1 * change) + 1e-13 * second.max()
-                error = np.abs(second - first).max() / allowed
+            if dt is None:
+                error = _relative_error(density, first, second)
                 if error > 1 or step == wanted:
                     wanted = step * min(2, max(0.2, 0.8 / np.sqrt(error + 1e-12)))
-                if (attempts := attempts + 1) > 200_000 + len(times):
+                attempts += 1
+                if attempts > MOST_ATTEMPTS + len(times):
                     raise ValueError(
                         f"The solver cannot resolve t > {time:g}; lower t_end, or smooth response."
                     )

@@ -26,8 +26,11 @@ def _log_slope(model: Model) -> float:
 
 
 def _wave_number(model: AnyModel, mode: Any) -> float:
+    """q, which is 2π times the length of the mode."""
     n = np.atleast_1d(finite_array("mode", mode))
-    if n.shape not in {(1,), (model.dim,)} or (n != np.rint(n)).any() or not n.any():
+    fits = n.shape in {(1,), (model.dim,)}
+    whole = (n == np.rint(n)).all()
+    if not (fits and whole and n.any()):
         raise ValueError(
             f"mode must be a whole number, or {model.dim} of them, and not all 0 (the mass); got {mode!r}."
         )
@@ -38,7 +41,8 @@ def _loops(model: AnyModel, mode: Any) -> list[Loop]:
     """How each kind that moves feeds this mode back."""
     q = _wave_number(as_any_model(model), mode)
     transform = weight_of(model).transform(q)
-    transform *= abs(transform) > 1e-12
+    if abs(transform) <= 1e-12:  # a zero of Ŵ, but for rounding
+        transform = 0.0
     kinds = [kind for kind in kinds_of(model) if kind.n_agents]
     sizes = [float(amplitude(kind, 1.0)) for kind in kinds]
     loops = []
@@ -51,7 +55,8 @@ def _loops(model: AnyModel, mode: Any) -> list[Loop]:
                 "response at density 1, over the product of alpha, is 0 or beyond range; rescale it."
             )
         feedback = -2 * _log_slope(kind) * transform * (kind.n_agents / model.n_agents)
-        loops.append(Loop(chain_of(kind) if kind.layers else None, feedback, math.exp(log_decay) / 2))
+        chain = chain_of(kind) if kind.layers else None
+        loops.append(Loop(chain=chain, feedback=feedback, decay=math.exp(log_decay) / 2))
     return loops
 
 
@@ -70,8 +75,9 @@ def _relations(loops: list[Loop]) -> list[Relation]:
 
 
 def _gain(loop: Loop, mode: Any) -> float:
+    """One kind's share of the gain, if two quadratures agree on it."""
     if loop.chain is None or loop.feedback == 0:
-        return loop.feedback + 0.0
+        return loop.feedback + 0.0  # turns −0.0 into 0.0
     sizes = [math.exp(each.log_size(math.log(loop.decay))) for each in _relations([loop])]
     if not sizes or not math.isclose(*sizes, rel_tol=1e-6, abs_tol=1e-250):
         raise _unreliable("gain", mode)
@@ -112,7 +118,8 @@ def growth_rate(model: AnyModel, mode: int | Sequence[int] = 1) -> float:
     if not loops:
         return max(free)
     rates = [each.rightmost_root() - each.decay for each in _relations(loops)]
-    floor = 1e-9 * min(min(loop.decay, loop.chain.slowest if loop.chain else math.inf) for loop in loops)
+    scales = [loop.decay for loop in loops] + [loop.chain.slowest for loop in loops if loop.chain]
+    floor = 1e-9 * min(scales)
     if not rates or not math.isclose(*rates, rel_tol=1e-6, abs_tol=floor):
         raise _unreliable("growth rate", mode)
     return float(max([*free, rates[1]]))
