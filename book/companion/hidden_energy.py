@@ -1,13 +1,16 @@
-"""Small crowds on the line, run until they have forgotten their start, for "The hidden energy"."""
+"""Small crowds on the line, run until they have forgotten their start, for "The Gibbs measure"."""
 
 import numpy as np
 import pandas as pd
+from scipy.special import logit
 
 import memagg
-from companion.data import Recipe, Rows, cases, table
+
+from .data import Recipe, Rows, cases, table
 
 RUNS = 20
 FRAMES = 250
+PAIR_RADIUS = 0.2  # of the two agents
 
 
 def pairs_in_reach(model: memagg.Model, t_end: float, dt: float, seed: list[int]) -> Rows:
@@ -26,23 +29,36 @@ def pairs_in_reach(model: memagg.Model, t_end: float, dt: float, seed: list[int]
 
 def twelve_agents(layers: int, steepness: float) -> Rows:
     """Twelve agents with R = 0.1. Without memory the step must be small, for the jump in the top-hat."""
-    model = memagg.Model(layers, 1, 12, 0.1, memagg.Exponential(steepness))
+    model = memagg.Model(layers, dim=1, n_agents=12, radius=0.1, response=memagg.Exponential(steepness))
     dt = 0.01 if layers else 0.0002
-    return pairs_in_reach(model, 100, dt, [12, layers, round(100 * steepness)])
+    return pairs_in_reach(model, t_end=100, dt=dt, seed=[12, layers, round(100 * steepness)])
 
 
 def two_agents(layers: int, length: float) -> Rows:
-    """Two agents with R = 0.2 and c = 0.5, whose equal layers add up to this memory length."""
+    """Two agents with c = 0.5, whose equal layers add up to this memory length."""
     epsilon = length / layers
-    model = memagg.Model(layers, 1, 2, 0.2, memagg.Exponential(0.5), epsilon=epsilon)
+    response = memagg.Exponential(0.5)
+    model = memagg.Model(layers, dim=1, n_agents=2, radius=PAIR_RADIUS, response=response, epsilon=epsilon)
     dt = min(epsilon / 10, 0.01)
-    return pairs_in_reach(model, 250_000 * dt, dt, [2, layers, round(100 * length)])
+    return pairs_in_reach(model, t_end=250_000 * dt, dt=dt, seed=[2, layers, round(100 * length)])
 
 
-def mean_pairs(name: str, layers: int) -> pd.DataFrame:
-    """A stored table's ``mean`` and ``sem`` over runs, by its steepness or its memory length."""
-    rows = table(name)
-    return rows[rows.layers == layers].groupby(rows.columns[1]).pairs.agg(["mean", "sem"])
+def pairs_among_twelve(layers: int) -> pd.DataFrame:
+    """The ``mean`` number of pairs in reach in the stored runs, and its error ``sem``, by the steepness."""
+    runs = table("twelve-agents")
+    return runs[runs.layers == layers].groupby("steepness").pairs.agg(["mean", "sem"])
+
+
+def attraction(layers: int) -> pd.DataFrame:
+    """The logarithm of two agents' odds of being in reach, over the odds by chance.
+
+    The columns are its ``mean`` in the stored runs and its error ``sem``, by the memory length.
+    """
+    runs = table("two-agents")
+    in_reach = runs[runs.layers == layers].groupby("length").pairs
+    share = in_reach.mean()
+    log_odds_ratio = logit(share) - logit(2 * PAIR_RADIUS)
+    return pd.DataFrame({"mean": log_odds_ratio, "sem": in_reach.sem() / (share * (1 - share))})
 
 
 TABLES = {

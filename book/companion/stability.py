@@ -1,4 +1,4 @@
-"""The diagram and the experiment of "Linear stability"."""
+"""The diagram, the count of modes and the experiment of "Linear stability"."""
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -17,14 +17,25 @@ def crest() -> None:
     _, axes = plt.subplots(2, 1, figsize=(6, 3.2), sharex=True)
     x = np.linspace(-0.75, 0.75, 200)
     titles = "short memory: agents calm down in the crest", "long memory: they calm down anywhere"
-    for ax, coast, title in zip(axes, (0.11, 0.68), titles):
+    longest_coasts = 0.11, 0.68
+    agents = (0.1, 1), (0.25, -0.75), (0.4, 0.45), (0.55, -0.3)  # a height, and a share of that coast
+    for ax, coast, title in zip(axes, longest_coasts, titles):
         ax.fill_between(x, 0.7 + 0.3 * np.cos(2 * np.pi * x), color=BLUE, alpha=0.2, lw=0)
-        for height, share in (0.1, 1), (0.25, -0.75), (0.4, 0.45), (0.55, -0.3):
+        for height, share in agents:
             arrow(ax, (0, height), (share * coast, height), ORANGE)
             ax.plot(0, height, "o", color=ORANGE, mfc="none", ms=4)
             ax.plot(share * coast, height, "o", color=ORANGE, ms=4)
         ax.set(title=title, ylabel="density", xticks=[], yticks=[], ylim=(0, 1.05))
     axes[-1].set(xlabel="position", xlim=(x[0], x[-1]))
+
+
+def unstable_modes(layers: int) -> int:
+    """How many waves grow on the paper's line. The gain falls with the mode, so these are the first ones."""
+    model = memagg.Model(layers, dim=1)
+    modes = 0
+    while memagg.gain(model, mode=modes + 1) > 1:
+        modes += 1
+    return modes
 
 
 def small_wave(layers: int) -> Rows:
@@ -34,9 +45,9 @@ def small_wave(layers: int) -> Rows:
     times = np.arange(0, 4 * layers + 1.1, 0.4)
 
     def amplitude(height: float) -> Floats:
-        x = even - height * np.sin(2 * np.pi * even) / (2 * np.pi)
+        x = even - height * np.sin(2 * np.pi * even) / (2 * np.pi)  # has the density 1 + height cos 2πx
         run = memagg.simulate(
-            model, times[-1], 0.04, seed=0, start=x, memory="moving", record=times, progress=False
+            model, times[-1], dt=0.04, seed=0, start=x, memory="moving", record=times, progress=False
         )
         return 2 * np.cos(2 * np.pi * run.frames).mean(axis=(1, 2))
 
