@@ -10,7 +10,14 @@ The machinery: the rest of ``particles`` and ``seeds`` (the same model, fast), `
 
 import lazy_loader as _lazy
 
+from ._submodules import on_demand as _on_demand
+
 # The public names stand in __init__.pyi. Each is imported at first use, so that a simulation does not wait
 # for pandas or scikit-learn.
-__getattr__, __dir__, _names = _lazy.attach_stub(__name__, __file__)
+_public, __dir__, _names = _lazy.attach_stub(__name__, __file__)
 __all__ = [name for name in _names if name not in ("plots", "explorers", "__version__")]
+_submodule = _on_demand(__name__)
+
+
+def __getattr__(name: str) -> object:
+    return _public(name) if name in _names else _submodule(name)

@@ -12,13 +12,14 @@ from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.float64]
 Function = Callable[[Any], Any]
+_NOT_THE_CALLER = "memagg", "contextlib", "dataclasses"
 
 
 def warn(message: str) -> None:
     """Warn of a call that is legal but probably a mistake, at the caller's own line."""
     frame: Any = sys._getframe()
     level = 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in ("memagg", "contextlib"):
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _NOT_THE_CALLER:
         frame = frame.f_back
         level += 1
     warnings.warn(message, stacklevel=level)

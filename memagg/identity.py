@@ -1,4 +1,12 @@
-"""A model as plain values that a JSON file can hold. G and W are known by their values."""
+"""A model as plain values that a JSON file can hold. G and W are known by their values.
+
+``response`` and ``weight`` are fingerprints of those values in single precision, and name a model's folder.
+``rounded`` holds two coarser fingerprints, by which two spellings of one function share their runs. A model
+that was stored without ``rounded`` is known only by values that agree in single precision.
+
+``steepness`` is no part of the identity, but it is data: ``load_run`` rebuilds an ``Exponential`` from it,
+and a sweep's tables compute G with it. Only ``response_samples`` is there just to be read.
+"""
 
 import hashlib
 import json
@@ -66,6 +74,7 @@ def has_real_layers(description: Description) -> bool:
 
 
 def _unspelt(description: Any) -> dict[str, Any]:
+    """The identity, with the fingerprints that do not depend on how G and W were spelt."""
     return identity(description | description.get("rounded", {}))
 
 
@@ -74,14 +83,22 @@ def as_stored(wanted: list[Description], stored: list[Description]) -> list[Desc
     known = {model["folder"] for model in stored}
     asked = {model["folder"] for model in wanted}
     spare = {digest(_unspelt(model)): model for model in stored if model["folder"] not in asked}
-    return [each if each["folder"] in known else spare.pop(digest(_unspelt(each)), each) for each in wanted]
+    models = []
+    for model in wanted:
+        if model["folder"] in known:
+            models.append(model)
+        else:
+            models.append(spare.pop(digest(_unspelt(model)), model))
+    return models
 
 
 def _named(description: Any) -> Description:
+    """The description with the name of its folder."""
     return description | {"folder": f"K{description['layers']}-{digest(identity(description))}"}
 
 
 def _describe_kind(model: Model, crowd: int) -> Description:
+    """One kind of agent, in a crowd of so many."""
     weight = weight_of(model)
     profile = weight(np.linspace(0, model.radius, 1025))
     if model.weight is None:  # every density that a run can meet

@@ -14,6 +14,9 @@ from .weight import Weight
 
 MAX_AGENTS = 10_000_000
 MAX_LAYERS = 1000
+# Each is an object of its own, so that a default which was copied can be told from a number that was typed.
+_LINE_RADIUS = float("0.025")
+_PLANE_RADIUS = float("0.05")
 Rates = float | Sequence[float] | Floats
 _DENSITIES = np.array([0.3, 0.9, 1.0, 1.1, 2.0, 5.0, 20.0])  # where a user's G is watched for changes
 _DISTANCES = np.linspace(0, 1, 257)  # and a user's W
@@ -54,6 +57,21 @@ def _checked_layers(value: Any) -> float:
     return layers
 
 
+def _checked_radius(radius: Any, dim: int) -> float:
+    """R, or this dimension's default. Warns of another dimension's, which ``replace`` would carry over."""
+    usual, other = (_LINE_RADIUS, _PLANE_RADIUS) if dim == 1 else (_PLANE_RADIUS, _LINE_RADIUS)
+    if radius is None:
+        return usual
+    if radius is other:
+        _checks.warn(
+            f"radius = {other} is the default of a model in another dimension, as after replace(model, "
+            f"dim={dim}). Give radius=None for this dimension's default, {usual}, "
+            f"or radius={other} to keep it."
+        )
+        return float(repr(other))  # an equal number, which warns no further
+    return _checks.below_half("radius", radius)
+
+
 def _layer_values(name: str, value: Any, layers: float) -> float | tuple[float, ...]:
     if not np.iterable(value) or isinstance(value, str):
         return _checks.number(name, value)
@@ -87,6 +105,7 @@ class Model:
         dim: d = 1, 2 or 3.
         n_agents: N, up to ten million. Only a kind in a :class:`Mixture` can do with none.
         radius: The sampling radius R, below 0.5. By default 0.025 in one dimension and 0.05 otherwise.
+            ``dataclasses.replace(model, dim=1)`` keeps the old radius, unless you add ``radius=None``.
         response: G, a function of the perceived density that is finite and not negative.
         alpha: The relaxation coefficients αₖ: one number, or one per layer.
         epsilon: The time scales εₖ: one number, or one per layer.
@@ -112,12 +131,11 @@ class Model:
     def __post_init__(self) -> None:
         layers = _checked_layers(self.layers)
         dim = _checks.whole("dim", self.dim, 1, 3)
-        radius = (0.025 if dim == 1 else 0.05) if self.radius is None else self.radius
         clean = {
             "layers": layers,
             "dim": dim,
             "n_agents": _checks.whole("n_agents", self.n_agents, 0, MAX_AGENTS),
-            "radius": _checks.below_half("radius", radius),
+            "radius": _checked_radius(self.radius, dim),
             "alpha": _layer_values("alpha", self.alpha, layers),
             "epsilon": _layer_values("epsilon", self.epsilon, layers),
         }
@@ -175,12 +193,12 @@ class Mixture:
 
     @property
     def radius(self) -> float:
-        """The radius that they share."""
+        """The radius that the kinds share."""
         return self.kinds[0].radius
 
     @property
     def weight(self) -> Function | None:
-        """The weight that they share."""
+        """The weight that the kinds share."""
         return self.kinds[0].weight
 
 
@@ -269,8 +287,8 @@ def as_chain(model: Model) -> Model:
 def _samples(model: Model) -> tuple[Floats | None, Floats | None]:
     """Values of the user's own W and G, which can change if they read a variable from outside."""
     profile = None if model.weight is None else _checks.probe(model.weight, _DISTANCES)
-    fixed = type(model.response) is Exponential
-    return profile, None if fixed else _checks.probe(model.response, _DENSITIES)
+    response = None if type(model.response) is Exponential else _checks.probe(model.response, _DENSITIES)
+    return profile, response
 
 
 def _differ(then: Floats | None, now: Any) -> bool:
@@ -293,7 +311,7 @@ def as_model(model: Any, name: str = "model") -> Model:
 
 
 def as_any_model(model: Any, name: str = "model") -> AnyModel:
-    """The same for a whole crowd, which may be a :class:`Mixture` and must not be empty."""
+    """Refuse anything but a :class:`Model` or a :class:`Mixture` with agents, and with unchanged weights."""
     for kind in kinds_of(model):
         as_model(kind, name)
     if not model.n_agents:

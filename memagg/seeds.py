@@ -1,4 +1,13 @@
-"""Seeds as tuples of whole numbers, and the random numbers that a seed names."""
+"""Seeds as tuples of whole numbers, and the random numbers that a seed names.
+
+A seed must keep its run from one release to the next. Keys and uniform starts therefore come from the hash in
+NumPy's ``SeedSequence`` wherever that is sound, which it is not always. When N is a multiple of a high power
+of 2 it puts the agents on lines, and for some seeds it has weak waves that very many agents reveal.
+
+Above 6,400 agents, and at multiples of 1,024, the start's structure factor is tested. If a wave is too strong
+for chance, or if N is a multiple of 16,384 in two or three dimensions, the start is drawn from PCG64 instead.
+A key that repeats another is redrawn too.
+"""
 
 import math
 from typing import Any
@@ -125,6 +134,6 @@ def uniform_positions(seed: Seed, n: int, dim: int) -> NDArray[np.uint32]:
 
 def hash_is_unsound(seed: Seed, n: int, dim: int) -> bool:
     """Would the hash alone, which memagg 0.1 used, give a patterned start or two agents one noise?"""
-    return n >= 1024 and (
-        _is_patterned(_hashed_positions(seed, n, dim)) or len(_repeats(_hashed_keys(seed, n))) > 0
-    )
+    if n < 1024:
+        return False
+    return _is_patterned(_hashed_positions(seed, n, dim)) or len(_repeats(_hashed_keys(seed, n))) > 0

@@ -5,3 +5,7 @@ The machinery: ``engine`` passes a ``state`` to one of three compiled loops: ``c
 ``line`` (the top-hat for many agents in one dimension) or ``weighing`` (any weight, from ``tables``).
 Those are built from ``stepping``, ``noise`` and ``neighbours``, with the vectors of ``lanes``, by ``_jit``.
 """
+
+from .._submodules import on_demand as _on_demand
+
+__getattr__ = _on_demand(__name__)

@@ -27,11 +27,19 @@ from . import counting, weighing
 from ._jit import Array, require_compiler
 from .line import count_on_line
 from .neighbours import BOX, plan_search
-from .state import Seating, State, from_grid, laps_of, to_grid
+from .state import SlotLayout, State, from_grid, laps_of, to_grid
 from .stepping import Crowd, Scheme, step_once
 from .tables import tabulate
 
 EPOCH = 8192  # negligible memory is cleared at multiples of this step, so that chunking cannot matter
+# Sorting a line costs the same at any density. As measured, the shell list costs more from either size on.
+_SORT_FROM_NEIGHBOURS = 120
+_SORT_FROM_AGENTS = 5000
+# A sleeper that wakes ends a chunk, and laying all agents out again costs many steps.
+# After so many such ends in an epoch, it is quicker to step the sleepers too.
+_MOST_WAKES = 8
+# With a general weight the densities at the end of a chunk cost some 30 steps, so it must have many more.
+_LEAST_WEIGHTED_STEPS = 512
 
 
 def working_bytes(model: AnyModel) -> int:
@@ -68,20 +76,25 @@ def _check_stability(model: Model, dt: float) -> None:
     )
 
 
+def _needs_double_precision(alpha: Floats, decay: Floats) -> bool:
+    """Single precision would round away a very slow decay, and cannot span the scales of an extreme chain."""
+    decades = np.abs(np.log10(alpha)).sum()
+    return bool((decay < 1e-5).any() or decades > 8)
+
+
 def make_scheme(model: AnyModel, dt: float) -> Scheme:
     """The step's coefficients, if the step is stable."""
     kinds = kinds_of(model)
     decay, feed = np.zeros((2, len(kinds), memory_shape(model)[0]))
-    extreme = False
+    needs_double = False
     for row, kind in enumerate(kinds):
         _check_stability(kind, dt)
         alpha, epsilon = chain_rates(kind)
         own = alpha * dt / epsilon
         decay[row, : len(own)] = own
         feed[row, : len(own)] = dt / epsilon
-        # Single precision would round away a very slow decay, and cannot span the scales of an extreme chain.
-        extreme |= bool((own < 1e-5).any() or np.abs(np.log10(alpha)).sum() > 8)
-    dtype = np.float64 if extreme else np.float32
+        needs_double |= _needs_double_precision(alpha, own)
+    dtype = np.float64 if needs_double else np.float32
     layers = np.array([chain_length(kind) for kind in kinds])
     return Scheme(decay.astype(dtype), feed.astype(dtype), layers, dt)
 
@@ -102,8 +115,8 @@ class Engine:
         self.kinds = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
         self.top_hat = model.weight is None
         self.unit = n * weight_of(model).volume if self.top_hat else 1.0  # what is seen at density 1
-        # Sorting costs the same at any density. As measured, the shell list costs more from these sizes on.
-        self.sorted_line = self.top_hat and model.dim == 1 and (self.unit >= 120 or n >= 5000)
+        is_large = self.unit >= _SORT_FROM_NEIGHBOURS or n >= _SORT_FROM_AGENTS
+        self.sorted_line = self.top_hat and model.dim == 1 and is_large
         self.search = plan_search(n, model.dim, model.radius, settle=self.top_hat)
         self.wakes = 0
         self.tally = np.zeros((3, n + 1 if tally else 0))
@@ -120,18 +133,21 @@ class Engine:
             self.offset = self.kinds * (n + 1)
 
     def _kick(self, kind: int, density: Floats) -> Array:
+        """What multiplies the normal deviates of this kind at these densities: G √dt / ε."""
         size = amplitude(self.parts[kind][0], density)
         with np.errstate(over="ignore"):  # caught as a memory that is not finite
             kick = np.where(size < self.least_noise[kind], 0, size * self.scale[kind])
             return kick.astype(self.scheme.decay.dtype)
 
     def _kicks(self, state: State) -> Array:
+        """Each agent's kick in this state."""
         if self.top_hat:
             return self.table.take(state.seen + self.offset)
         return np.concatenate([self._kick(k, state.seen[part]) for k, (_, part) in enumerate(self.parts)])
 
     @cached_property
     def _lookup(self) -> weighing.Lookup:
+        """W and G as tables, for the loop that takes any weight."""
         weight = weight_of(self.model)
         n = self.model.n_agents
         largest = weight(np.linspace(0, weight.radius, 4097)).max()
@@ -142,7 +158,14 @@ class Engine:
         responses = tabulate(functions, top, weighing.RESPONSE_ERROR, self.least_noise.tolist())
         error = weighing.WEIGHT_ERROR * largest / n
         per_point = 1 / (BOX * weight.radius)
-        return weighing.Lookup(shares, per_point, error, responses, self.least_noise, self.scale)
+        return weighing.Lookup(
+            weight=shares,
+            per_point=per_point,
+            error=error,
+            response=responses,
+            least=self.least_noise,
+            scale=self.scale,
+        )
 
     def state(self, step: int, positions: Floats, memory: Floats, laps: Floats | int = 0) -> State:
         """The state with these (N, d) positions and this (K, N, d) memory."""
@@ -155,6 +178,7 @@ class Engine:
         return self._perceive(blank)
 
     def _perceive(self, state: State) -> State:
+        """The state with what its agents see found afresh, without a list of pairs."""
         if self.top_hat:
             return state._replace(seen=count_on_line(state.x[0], int(self.model.radius * BOX)))
         return state._replace(seen=weight_of(self.model).density(from_grid(state.x)))
@@ -185,13 +209,11 @@ class Engine:
             stop = min(stop, (state.step // EPOCH + 1) * EPOCH)
             awake = (self._kicks(state) > 0) | state.y.any(axis=(0, 1))
             if self.top_hat:
-                # A sleeper that wakes ends the chunk, and seating all agents again costs many steps.
-                # After eight such ends in an epoch, it is quicker to step the sleepers too.
                 stop = min(stop, state.step + self._stride(state))
-                new = self._by_counts(state, stop, awake | (self.wakes > 8))
+                new = self._by_counts(state, stop, awake | (self.wakes > _MOST_WAKES))
                 self.wakes += new.step < stop
-            else:  # the densities at the end of a chunk cost some 30 steps, so it must have many more
-                stop = min(stop, state.step + max(512, self._stride(state)))
+            else:
+                stop = min(stop, state.step + max(_LEAST_WEIGHTED_STEPS, self._stride(state)))
                 new = self._by_weights(state, stop, awake, watch)
         return self._tidy(new) if new.step % EPOCH == 0 else new
 
@@ -206,34 +228,37 @@ class Engine:
         return state._replace(y=np.where(spent, 0, state.y), unwrapped=unwrapped.T)
 
     def _one_step(self, state: State) -> State:
-        seating = self._all_awake
-        crowd = seating.crowd(state, self.keys)
-        step_once(self.axes, crowd, self.scheme, seating.seat(self._kicks(state)), state.step)
-        new = self._perceive(seating.state(state, crowd, state.step + 1))
+        """A single step, for the cases in which no list of pairs is kept."""
+        layout = self._all_awake
+        crowd = layout.crowd(state, self.keys)
+        step_once(self.axes, crowd, self.scheme, layout.by_slot(self._kicks(state)), state.step)
+        new = self._perceive(layout.state(state, crowd, state.step + 1))
         if self.tally.size and new.step % counting.SAMPLE_EVERY == 0:
             speed = np.linalg.norm(new.y[:1].astype(float), axis=1).sum(axis=0)
             self.tally += [np.bincount(new.seen, speed**power, len(speed) + 1) for power in range(3)]
         return new
 
     @cached_property
-    def _all_awake(self) -> Seating:
-        return Seating(self.parts, np.ones(self.model.n_agents, bool))
+    def _all_awake(self) -> SlotLayout:
+        return SlotLayout(self.parts, np.ones(self.model.n_agents, bool))
 
     def _by_counts(self, state: State, stop: int, awake: Array) -> State:
-        seating = Seating(self.parts, awake)
-        known = seating.seat(state.seen + self.offset)
-        alone = seating.seat(1 + self.offset)
+        """Advance toward ``stop`` with the top-hat, until a sleeper wakes."""
+        layout = SlotLayout(self.parts, awake)
+        known = layout.by_slot(state.seen + self.offset)
+        alone = layout.by_slot(1 + self.offset)
         counts = counting.Counts(known, alone, self.table, self.tally)
-        crowd = seating.crowd(state, self.keys)
+        crowd = layout.crowd(state, self.keys)
         crowd, count, step = counting.advance(
             self.axes, crowd, self.scheme, self.search, counts, state.step, stop
         )
-        return seating.state(state, crowd, step)._replace(seen=seating.collect(count) - self.offset)
+        return layout.state(state, crowd, step)._replace(seen=layout.by_agent(count) - self.offset)
 
     def _by_weights(self, state: State, stop: int, awake: Array, watch: Callable[[State], None]) -> State:
-        seating = Seating(self.parts, awake)
-        crowd = seating.crowd(state, self.keys)
-        kinds, density, kick = map(seating.seat, (self.kinds, state.seen, self._kicks(state)))
+        """Advance toward ``stop`` with a general weight, for as long as the tables settle each kick."""
+        layout = SlotLayout(self.parts, awake)
+        crowd = layout.crowd(state, self.keys)
+        kinds, density, kick = map(layout.by_slot, (self.kinds, state.seen, self._kicks(state)))
         settled, before, slack = np.full((3, len(kinds)), np.nan)
         piece = self._lookup.response.first[kinds, 0]
         sums = weighing.Sums(kinds, density, kick, settled, before, slack, piece)
@@ -250,7 +275,7 @@ class Engine:
             if step == state.step:  # too many pairs for a list
                 return self._one_step(state)
             if step == stop or listed.size > weighing.MOST_PAIRS or not self._settle_doubts(crowd, sums):
-                return self._perceive(seating.state(state, crowd, step))
+                return self._perceive(layout.state(state, crowd, step))
 
     def _settle_doubts(self, crowd: Crowd, sums: weighing.Sums) -> bool:
         """Ask the user's W and G about the agents in doubt. Returns False if they must be asked about all."""

@@ -50,7 +50,8 @@ def _spread(context: Any, builder: Any, kinds: Any, values: Any, target: _Lanes)
     return [value if kind == target else copy(kind, value) for kind, value in zip(kinds, values)]
 
 
-def _operator(names: str, on_reals: str, on_integers: str) -> None:
+def _operator(*names: str, on_reals: str = "", on_integers: str = "") -> None:
+    """Give vectors these operators of Python's, as LLVM's instructions for real and for integer lanes."""
     compares = on_reals in ("<", "<=", "==")
 
     def typer(a: Any, b: Any) -> Any:
@@ -64,29 +65,28 @@ def _operator(names: str, on_reals: str, on_integers: str) -> None:
         name = on_reals if kind.real else on_integers
         return getattr(builder, "ashr" if name == "lshr" and kind.dtype.signed else name)(a, b)
 
-    for name in names.split():
+    for name in names:
         type_callable(getattr(operator, name))(lambda context: typer)
         for pair in (_Lanes, _Lanes), (_Lanes, types.Number), (types.Number, _Lanes):
             lower_builtin(getattr(operator, name), *pair)(lower)
 
 
-for _row in (
-    ("add iadd", "fadd", "add"),
-    ("sub isub", "fsub", "sub"),
-    ("mul", "fmul", "mul"),
-    ("and_", "", "and_"),
-    ("or_", "", "or_"),
-    ("xor", "", "xor"),
-    ("lshift", "", "shl"),
-    ("rshift", "", "lshr"),
-    ("lt", "<", ""),
-    ("le", "<=", ""),
-    ("eq", "==", ""),
-):
-    _operator(*_row)
+_operator("add", "iadd", on_reals="fadd", on_integers="add")
+_operator("sub", "isub", on_reals="fsub", on_integers="sub")
+_operator("mul", on_reals="fmul", on_integers="mul")
+_operator("and_", on_integers="and_")
+_operator("or_", on_integers="or_")
+_operator("xor", on_integers="xor")
+_operator("lshift", on_integers="shl")
+_operator("rshift", on_integers="lshr")
+_operator("lt", on_reals="<")  # a comparison has one name for both
+_operator("le", on_reals="<=")
+_operator("eq", on_reals="==")
 
 
 def _llvm(name: str) -> Any:
+    """The code that calls LLVM's function of this name on real lanes."""
+
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         kind = signature.return_type
         values = _spread(context, builder, signature.args, args, kind)
@@ -104,6 +104,7 @@ fabs = _primitive(lambda _, a: (a(a), _llvm("fabs")))
 
 
 def _address(context: Any, builder: Any, kinds: Any, args: Any) -> Any:
+    """A pointer to the vector that starts in the array ``args[0]`` at the index ``args[1]``."""
     index = zip(cgutils.unpack_tuple(builder, args[1]), kinds[1])
     index = [context.cast(builder, value, kind, types.intp) for value, kind in index]  # type: ignore[assignment]
     array = context.make_array(kinds[0])(context, builder, args[0])

@@ -33,6 +33,7 @@ class _Original(NamedTuple):
     density: Floats
     frames: Floats
     description: Description | None
+    memory: Floats | None = None
 
 
 def _describe_functions(model: AnyModel) -> Description | None:
@@ -43,12 +44,44 @@ def _describe_functions(model: AnyModel) -> Description | None:
     return None
 
 
+def _match(origins: NDArray[np.int64], then: Floats, now: Floats) -> None:
+    """Give each agent without an origin (−1) an unclaimed one whose row was the same, if there is one."""
+    unclaimed: dict[bytes, list[int]] = {}
+    for agent in np.setdiff1d(np.arange(len(then)), origins)[::-1]:
+        unclaimed.setdefault(then[agent].tobytes(), []).append(agent)
+    for agent in np.flatnonzero(origins < 0):
+        if candidates := unclaimed.get(now[agent].tobytes()):
+            origins[agent] = candidates.pop()
+
+
+def _origins(clues: list[tuple[Floats, Floats]]) -> NDArray[np.int64]:
+    """Each agent's place before an edit, from pairs of arrays (then, now) with a row for each agent.
+
+    A row that is unchanged keeps its place, and one that has moved is followed. The first clue decides
+    before the second. Agents that no clue identifies keep their order.
+    """
+    places = np.arange(len(clues[0][0]))
+    origins = np.full(len(places), -1)
+    for then, now in clues:
+        stays = (then == now).all(axis=1) & (origins < 0) & ~np.isin(places, origins)
+        origins[stays] = places[stays]
+        _match(origins, then, now)
+    origins[origins < 0] = np.setdiff1d(places, origins)
+    return origins
+
+
+def _by_agent(memory: Floats) -> Floats:
+    """(K, N, d) layers as a row for each agent."""
+    return np.hstack(list(np.asarray(memory, dtype=np.float64)))
+
+
 @dataclass(frozen=True, eq=False)
 class Run:
     """The end of a simulation, and the frames recorded on the way.
 
     Its arrays are read-only. To edit one, make a copy of the run: ``dataclasses.replace(run, positions=x)``.
     The copy's ``density`` follows, and the ``paths`` of a continuation take each move the shortest way.
+    Reordered agents keep their own paths, if each keeps its position or its memory in that edit.
 
     Attributes:
         model: What was simulated.
@@ -89,7 +122,7 @@ class Run:
         if old and self._laps is not None and not np.array_equal(old.frames, self.frames):
             object.__setattr__(self, "_laps", self._laps[-1:])  # only the end's are still known
         description = old.description if old and same_model else _describe_functions(self.model)
-        original = _Original(self.model, self.positions, self.density, self.frames, description)
+        original = _Original(self.model, self.positions, self.density, self.frames, description, self.memory)
         object.__setattr__(self, "_original", original)
 
     def _follow_edit(self, old: _Original) -> None:
@@ -99,8 +132,13 @@ class Run:
             object.__setattr__(self, "density", _read_only(weight_of(self.model).density(x)))
         before = torus.wrap(torus.as_points(old.positions))
         if self._laps is not None and self._laps.shape[1:] == x.shape == before.shape:
+            clues = [(before, x)]
+            shape = np.shape(self.memory)
+            if old.memory is not None and np.shape(old.memory) == shape and shape[1:] == x.shape and shape[0]:
+                clues.append((_by_agent(old.memory), _by_agent(self.memory)))
+            origins = _origins(clues)
             laps = self._laps.copy()
-            laps[-1] += np.rint(before - x)
+            laps[-1] = laps[-1, origins] + np.rint(before[origins] - x)
             object.__setattr__(self, "_laps", _read_only(laps))
 
     @property

@@ -29,7 +29,7 @@ def _path(path: Any) -> Path:
 
 def save_run(run: Run, path: str | os.PathLike[str]) -> None:
     """See :meth:`Run.save`."""
-    as_run = run._original and run._original.description
+    as_run = run._original.description if run._original else None  # G and W may have changed since
     header = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -77,7 +77,22 @@ def _kind(saved: Description, response: Function | None, weight: Function | None
     )
 
 
+def _responses(described: list[Description], response: Any) -> list[Function | None]:
+    """The argument ``response`` as a G for each kind, with None where the file's own will do."""
+    if response is None or callable(response):
+        # One function stands for the kinds that need one, or for all if none does.
+        needed = [kind["steepness"] is None for kind in described]
+        return [response if each or not any(needed) else None for each in needed]
+    responses = _checks.listed("response", response)
+    if len(responses) != len(described):
+        raise ValueError(
+            f"response must be one function, or a list with one for each of {len(described)} kinds."
+        )
+    return responses
+
+
 def _model(header: dict[str, Any], response: Any, weight: Function | None) -> AnyModel:
+    """The saved model, with the functions that the caller has given again, if they are the run's own."""
     saved = header["model"]
     described = saved.get("kinds", [saved])
     top_hat = all(kind["weight"] == TOP_HAT for kind in described)
@@ -85,15 +100,7 @@ def _model(header: dict[str, Any], response: Any, weight: Function | None) -> An
         raise ValueError("This run's W is a function, which a file cannot hold; pass it as weight=.")
     if weight is not None and top_hat:
         raise ValueError("weight is not the function that this run was made with, the top-hat; leave it out.")
-    if response is None or callable(response):
-        # One function stands for the kinds that need one, or for all if none does.
-        needed = [kind["steepness"] is None for kind in described]
-        response = [response if each or not any(needed) else None for each in needed]
-    responses = _checks.listed("response", response)
-    if len(responses) != len(described):
-        raise ValueError(
-            f"response must be one function, or a list with one for each of {len(described)} kinds."
-        )
+    responses = _responses(described, response)
     kinds = [_kind(kind, each, weight) for kind, each in zip(described, responses)]
     model = Mixture(kinds) if header["mixture"] else kinds[0]
     if top_hat and all(each is None for each in responses):  # the file holds the whole model
@@ -130,7 +137,8 @@ def load_run(
             raise ValueError(
                 f"{path} has format version {header['format_version']}; upgrade memagg to read it."
             )
-        parts = {name: arrays.get(name[1:]) if name[0] == "_" else arrays[name] for name in ARRAYS}
+        parts = {name: arrays[name] for name in ARRAYS if not name.startswith("_")}
+        parts |= {"_laps": arrays.get("laps"), "_memories": arrays.get("memories")}
         parts |= {"dt": header["dt"], "seed": as_seed(header["seed"]), "step": header["step"]}
         spent = {tuple(seed): range(first, end) for seed, first, end in header.get("spent", [])}
     except (KeyError, TypeError, json.JSONDecodeError):

@@ -1,4 +1,4 @@
-"""``simulate``."""
+"""``simulate``: checks a request, runs the engine on a thread of its own, and keeps the frames."""
 
 import threading
 from concurrent.futures import CancelledError

@@ -85,6 +85,7 @@ def _positions(model: AnyModel, positions: Floats) -> Floats:
 
 
 def _continued(model: AnyModel, run: Run, dt: float, seed: Seed, memory: Any) -> Start:
+    """The beginning of a simulation that carries a run on."""
     step = run.step
     if step and dt != run.dt:
         # The noise is numbered by step, and the new numbers may have been used.
@@ -108,13 +109,16 @@ def begin(model: AnyModel, start: Any, memory: Any, dt: float | None, seed: Any)
     """Check the arguments of ``simulate`` that say where it begins, and fill in their defaults."""
     warn_if_effective(model)
     continued = isinstance(start, Run)
-    dt = _checks.number("dt", (start.dt if continued else USUAL_DT) if dt is None else dt)
-    chosen = seeds.as_seed((start.seed if continued else 0) if seed is None else seed)
+    default_dt = start.dt if continued else USUAL_DT
+    default_seed = start.seed if continued else 0
+    dt = _checks.number("dt", default_dt if dt is None else dt)
+    chosen = seeds.as_seed(default_seed if seed is None else seed)
     if continued:
         return _continued(model, start, dt, chosen, memory)
-    positions = (
-        uniform(model, chosen) if start is None else _positions(model, torus.as_positions(start, "start"))
-    )
+    if start is None:
+        positions = uniform(model, chosen)
+    else:
+        positions = _positions(model, torus.as_positions(start, "start"))
     if start is not None and seed is None:
         _checks.warn(
             "start gives positions but no seed, so each such call replays the same noise. To carry a run on "

@@ -37,8 +37,12 @@ def laps_of(state: State) -> Floats:
     return np.rint(state.unwrapped.T - from_grid(state.x))
 
 
-class Seating:
-    """Which slot of a :class:`Crowd` each agent takes."""
+class SlotLayout:
+    """Which slot of a :class:`Crowd` each agent takes.
+
+    The agents that are awake come first, and each kind is padded to whole vectors. The sleepers, which have
+    neither noise nor memory, follow.
+    """
 
     def __init__(self, parts: list[tuple[Model, slice]], awake: Array) -> None:
         slot = np.empty(len(awake), np.uint32)
@@ -46,7 +50,8 @@ class Seating:
         for _, part in parts:
             agents = part.start + np.flatnonzero(awake[part])
             slot[agents] = edges[-1] + np.arange(len(agents))
-            edges.append(edges[-1] + len(agents) + -len(agents) % LANES)
+            padding = -len(agents) % LANES
+            edges.append(edges[-1] + len(agents) + padding)
         sleepers = np.flatnonzero(~awake)
         slot[sleepers] = edges[-1] + np.arange(len(sleepers))
         self.edges = np.array(edges)
@@ -58,29 +63,39 @@ class Seating:
         self.awake: Array = slice(None) if in_order else np.flatnonzero(awake)
         self.awake_slot: Array = self.slot if in_order else slot[self.awake]
 
-    def seat(self, values: Array, sleepers: bool = True) -> Array:
+    def by_slot(self, values: Array, sleepers: bool = True) -> Array:
         """An array over agents as one over all slots, or over the awake ones. Empty slots hold 0."""
-        seated = np.zeros((*values.shape[:-1], self.slots if sleepers else self.edges[-1]), values.dtype)
+        slotted = np.zeros((*values.shape[:-1], self.slots if sleepers else self.edges[-1]), values.dtype)
         if sleepers:
-            seated[..., self.slot] = values
+            slotted[..., self.slot] = values
         else:
-            seated[..., self.awake_slot] = values[..., self.awake]
-        return seated
+            slotted[..., self.awake_slot] = values[..., self.awake]
+        return slotted
 
-    def collect(self, seated: Array) -> Array:
-        """The inverse of :meth:`seat`. Sleepers without a slot get 0."""
-        missing = self.slots - seated.shape[-1]
+    def by_agent(self, slotted: Array) -> Array:
+        """The inverse of :meth:`by_slot`. Sleepers without a slot get 0."""
+        missing = self.slots - slotted.shape[-1]
         if missing:
-            seated = np.concatenate([seated, np.zeros((*seated.shape[:-1], missing), seated.dtype)], axis=-1)
-        return np.ascontiguousarray(seated[..., self.slot])
+            slotted = np.concatenate(
+                [slotted, np.zeros((*slotted.shape[:-1], missing), slotted.dtype)], axis=-1
+            )
+        return np.ascontiguousarray(slotted[..., self.slot])
 
     def crowd(self, state: State, keys: Array) -> Crowd:
-        """A state, seated."""
+        """A state, laid out in slots."""
         travel = np.zeros((len(state.x), self.edges[-1]), np.float32)
-        y = self.seat(state.y, sleepers=False)
-        return Crowd(self.seat(state.x), y, self.seat(keys, sleepers=False), travel, self.edges, self.filled)
+        y = self.by_slot(state.y, sleepers=False)
+        return Crowd(
+            self.by_slot(state.x), y, self.by_slot(keys, sleepers=False), travel, self.edges, self.filled
+        )
 
     def state(self, old: State, crowd: Crowd, step: int) -> State:
         """The state that a crowd has reached from ``old``. What its agents see is not yet renewed."""
-        unwrapped = old.unwrapped + self.collect(crowd.travel)
-        return State(step, self.collect(crowd.x), self.collect(crowd.y), unwrapped, old.seen)
+        unwrapped = old.unwrapped + self.by_agent(crowd.travel)
+        return State(step, self.by_agent(crowd.x), self.by_agent(crowd.y), unwrapped, old.seen)
+
+    seat = by_slot  # the names in earlier releases
+    collect = by_agent
+
+
+Seating = SlotLayout  # its name in earlier releases

@@ -8,3 +8,7 @@ Read ``runner`` first, which is ``sweep`` itself, and then ``task``, which compu
   ``packing`` joins its runs in one file.
 - Reading: ``results`` makes tables of the runs, and ``statistics`` the paper's means and intervals.
 """
+
+from .._submodules import on_demand as _on_demand
+
+__getattr__ = _on_demand(__name__)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..chance import PAPER_SETTINGS
 from ..identity import IDENTITY, Description
 from .plan import Settings
 
@@ -29,6 +30,22 @@ def _merged_times(name: str, stored: Any, wanted: Any) -> list[float]:
         name = "t_end" if early else name
         raise Mismatch(name, stored[name], wanted[name])
     return stored[name] + [time for time in wanted[name] if time > end]
+
+
+def _written_out(pairs: list[list[Any]], dim: int) -> list[list[Any]]:
+    """DBSCAN's settings, with the paper's numbers in place of None."""
+    usual_eps, usual_points = PAPER_SETTINGS[dim]
+    return [[eps or usual_eps, min_points or usual_points] for eps, min_points in pairs]
+
+
+def in_stored_spelling(stored: Settings, wanted: Settings, models: list[Description]) -> Settings:
+    """The request with the store's own ``dbscan``, if they differ only in writing a default as a number."""
+    dims = {model["dim"] for model in models}
+    if any(_written_out(stored["dbscan"], dim) != _written_out(wanted["dbscan"], dim) for dim in dims):
+        return wanted
+    respelt = wanted.copy()
+    respelt["dbscan"] = stored["dbscan"]
+    return respelt
 
 
 def merged_settings(stored: Settings, wanted: Settings) -> Settings:

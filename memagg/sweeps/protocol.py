@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..chance import CALIBRATED, PAPER_AGENTS, PAPER_CALIBRATED, setting
+from ..chance import CALIBRATED, PAPER_AGENTS, PAPER_CALIBRATED, PAPER_SETTINGS, setting
 from ..model import Exponential, Model
 
 
@@ -19,15 +19,21 @@ PROTOCOLS = {1: Protocol(range(7), 1e3, PAPER_CALIBRATED[1]), 2: Protocol(range(
 
 
 def paper_models(
-    dim: int, layers: Sequence[int], steepness: Sequence[float], n_agents: int, length: float | None
+    dim: int, layers: Sequence[float], steepness: Sequence[float], n_agents: int, length: float | None
 ) -> list[Model]:
     """Every pair of steepness and K. With a ``length``, ε is set so that each K remembers that long."""
     if length is not None and 0 in layers:
         raise ValueError("length needs at least one layer; leave 0 out of layers.")
     return [
-        Model(k, dim, n_agents, response=Exponential(s), epsilon=1.0 if length is None else length / k)
-        for s in steepness
-        for k in layers
+        Model(
+            layers=K,
+            dim=dim,
+            n_agents=n_agents,
+            response=Exponential(c),
+            epsilon=1.0 if length is None else length / K,
+        )
+        for c in steepness
+        for K in layers
     ]
 
 
@@ -41,8 +47,9 @@ def extras(dim: int, n_agents: int, t_end: float) -> dict[str, Any]:
     if n_agents != PAPER_AGENTS:
         return {}
     times = [digit * 10**power for power in range(12) for digit in (1, 2, 5)]
+    _, min_points = PAPER_SETTINGS[dim]
     return {
         "track": [time for time in times if time < t_end] + [t_end],
-        "dbscan": [(None, None), (None, calibrated(n_agents, dim))],
+        "dbscan": [(None, min_points), (None, calibrated(n_agents, dim))],
         "speeds": dim == 2,
     }

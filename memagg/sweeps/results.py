@@ -10,7 +10,7 @@ import pandas as pd
 
 from .. import _checks
 from .._checks import Floats
-from ..chance import MinPoints, setting
+from ..chance import PAPER_AGENTS, MinPoints, setting, warn_of_radius
 from ..identity import Description, has_real_layers
 from ..torus import ball_volume
 from .plan import Settings
@@ -34,7 +34,10 @@ def _compare(operation: Any) -> Any:
 class _Several:
     """Several numbers in one cell of a table. They sort among plain numbers, the first one first."""
 
-    __lt__, __le__, __gt__, __ge__ = map(_compare, (operator.lt, operator.le, operator.gt, operator.ge))
+    __lt__ = _compare(operator.lt)
+    __le__ = _compare(operator.le)
+    __gt__ = _compare(operator.gt)
+    __ge__ = _compare(operator.ge)
 
 
 class _Rates(_Several, str):
@@ -59,6 +62,12 @@ def _table(rows: list[Row], columns: list[str]) -> pd.DataFrame:
         if table[name].dtype.kind != "f":  # pandas would make plain text of a column with no number
             table[name] = pd.Series([row[name] for row in rows], dtype=object)
     return table
+
+
+def _rule(model: Description, eps: float | None, min_points: MinPoints) -> tuple[float, int]:
+    """A DBSCAN setting for this model. The paper's own setting for its own N gets no warning here."""
+    agents = model["n_agents"]
+    return setting(agents, model["dim"], eps, min_points, warn=agents != PAPER_AGENTS)
 
 
 def _memory_length(kind: Description) -> float:
@@ -139,7 +148,10 @@ class Results:
         return _table(rows, ["time"])
 
     def positions(self, model: int, run: int) -> Floats:
-        """One run's positions at the recorded times, shape (T, N, d)."""
+        """One run's positions at the recorded times, shape (T, N, d).
+
+        ``model`` is the model's place in the list, as in the tables' column ``model``, and not its K.
+        """
         records = self._records[_checks.whole("model", model, 0, len(self._models) - 1)]
         if run not in records:
             raise ValueError(f"run must be one of the {len(records)} finished runs, from 0; got {run!r}.")
@@ -150,7 +162,10 @@ class Results:
 
         The columns ``smallest``, ``largest`` and ``mean_size`` are NaN where there is no cluster.
         """
-        rules = [setting(model["n_agents"], model["dim"], eps, min_points) for model in self._models]
+        rules = [_rule(model, eps, min_points) for model in self._models]
+        if all(own is not None for own, _ in self.settings["dbscan"]):  # otherwise the sweep has warned
+            for radius, dim in {(model["radius"], model["dim"]) for model in self._models}:
+                warn_of_radius(radius, dim, eps)
         rows = []
         for row, record in self._runs():
             reach, least = rules[row["model"]]
@@ -160,11 +175,14 @@ class Results:
         return self._cluster_table(rows)
 
     def history(self) -> pd.DataFrame:
-        """The same columns for the times in ``track``: a row per run, time and distinct DBSCAN setting."""
+        """The clusters found at the times in ``track``: a row per run, time and distinct DBSCAN setting.
+
+        The columns are those of :meth:`to_dataframe`.
+        """
         if not self.settings["track"]:
             raise ValueError("This sweep tracked no clusters; run it with track=[times].")
         pairs = self.settings["dbscan"]
-        rules = [[setting(each["n_agents"], each["dim"], *pair) for pair in pairs] for each in self._models]
+        rules = [[_rule(model, *pair) for pair in pairs] for model in self._models]
         rows = []
         for row, record in self._runs():
             for time, findings in zip(self.settings["track"], record.get("history", ())):
@@ -196,10 +214,11 @@ def load_sweep(store: str | os.PathLike[str]) -> Results:
     """Read every finished run in a sweep's folder, even while the sweep is running. Nothing is written.
 
     The store ends where its longest run does. A shorter run has only the times that it reached.
+    If an older manifest was copied over the store's own, a warning tells of the runs that it hides.
     """
     folder = Store(store)
     settings, models = folder.read_manifest()
-    stored = folder.load(settings, models)
+    stored = folder.load(settings, models, listed=models)
     for model, records in zip(models, stored):
         if is_flawed(records, settings, model):
             folder.warn_of_flaw(model)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._machine import fits_in_memory, local_cores, memory_limit
 from .._progress import progress_bar
-from ..chance import MinPoints, setting
+from ..chance import MinPoints, setting, warn_of_radius
 from ..identity import Description, as_stored, describe
 from ..model import AnyModel, as_any_model, kinds_of
 from ..particles._jit import require_compiler
@@ -50,6 +50,17 @@ def _local_workers(workers: Any, models: list[AnyModel], runs: int) -> int:
     return workers
 
 
+def _warn_of_defaults(models: list[AnyModel], settings: Settings) -> None:
+    """Warn now, and not once the runs are done, if DBSCAN's defaults do not suit these models."""
+    if any(eps is None for eps, _ in settings["dbscan"]):
+        for radius, dim in dict.fromkeys((model.radius, model.dim) for model in models):
+            warn_of_radius(radius, dim, None)
+    if settings["track"]:
+        for agents, dim in dict.fromkeys((model.n_agents, model.dim) for model in models):
+            for eps, min_points in settings["dbscan"]:
+                setting(agents, dim, eps, min_points)
+
+
 def _jobs(stored: list[dict[int, Record]], settings: Settings, runs: int, t_end: float) -> list[Job]:
     """The runs that are missing or too short, going round the models so that a partial sweep is balanced."""
     jobs = [Job(place, index, each.get(index)) for index in range(runs) for place, each in enumerate(stored)]
@@ -61,7 +72,7 @@ def _open(
 ) -> tuple[Settings, list[dict[int, Record]]]:
     """Check that the request can be met in this store, and only then enter it in the manifest."""
     settings, models = folder.merged(wanted, described)
-    stored = folder.load(settings, described)
+    stored = folder.load(settings, described, listed=models)
     jobs = _jobs(stored, settings, runs, wanted["t_end"])
     if wanted["speeds"]:  # a run's tallies cover all its time, and cannot be taken back to an earlier one
         ends = [end_of(each[index], settings) for each in stored for index in each if index < runs]
@@ -160,6 +171,7 @@ def sweep(
         record: Times at which to keep the positions. The end is always kept.
         track: Times at which to keep cluster statistics only, for :meth:`Results.history`.
         dbscan: The pairs ``(eps, min_points)`` to track with, as in :func:`find_clusters`.
+            ``None`` is the paper's value, with a warning at the start if that does not suit a model.
         speeds: Sample speed against neighbour count at every hundredth step, for :meth:`Results.speeds`.
         nucleus: Start this many agents at rest at the centre, all within reach of one another.
         workers: How many local cores to use; by default as many as a CPU quota and the memory allow.
@@ -198,8 +210,7 @@ def sweep(
             )
         if memory == "moving":
             effective_model(model)  # refuses now what a run would refuse
-        for pair in settings["dbscan"] if settings["track"] else ():
-            setting(model.n_agents, model.dim, *pair)  # warns now, and not once the runs are done
+    _warn_of_defaults(models, settings)
     size = 4 * runs * len(settings["record"]) * sum(model.n_agents * model.dim for model in models)
     fits_in_memory("The recorded positions", size, "lower runs, or move times from record to track")
     folder = None if store is None else Store(store)

@@ -52,11 +52,13 @@ def _without_repeats(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
 
 
 def _interval(mean: float, error: float, runs: int) -> tuple[float, float, float]:
+    """The mean, and the ends of its 95% interval by Student's t."""
     half = error * stats.t.ppf(0.975, runs - 1) if runs > 1 else np.nan
     return mean, mean - half, mean + half
 
 
 def _statistics(runs: pd.DataFrame) -> pd.Series:
+    """One group's row of :func:`cluster_statistics`."""
     n = len(runs)
     row: dict[str, tuple[float, ...]] = {}
     for name in "clusters", "outliers":

@@ -16,7 +16,7 @@ from .. import _checks, seeds
 from .._files import from_npz, sync_folder, to_npz, write_atomically
 from .._version import __version__
 from ..identity import Description, has_real_layers
-from .manifest import Mismatch, has_all_keys, merged_models, merged_settings
+from .manifest import Mismatch, has_all_keys, in_stored_spelling, merged_models, merged_settings
 from .packing import Runs, pack, unpack
 from .plan import Settings, seed_of, stamp, until
 from .task import Record, end_of
@@ -28,7 +28,10 @@ _RUN_FILES = "[0-9]" * 5 + ".npz"
 _PARTIAL_FILES = "." + "[0-9a-f]" * 12 + ".partial"  # what write_atomically leaves if it is killed
 # What operating systems put in a folder that looks empty.
 _SYSTEM_FILES = {"desktop.ini", "thumbs.db", "ehthumbs.db", "icon\r", "lost+found", "@eadir", "$recycle.bin"}
-_OLDER_MANIFEST = "If an older manifest.json was copied here, restore the newer, or repeat the longest sweep."
+_OLDER_MANIFEST = (
+    "If an older manifest.json was copied here, restore the newer. Or repeat the longest sweep, with all "
+    "the store's models and tracked times, and give as record every time at which a sweep recorded or ended."
+)
 
 
 class StoreError(ValueError):
@@ -153,6 +156,7 @@ class Store:
         if not with_runs:
             return settings, models
         try:
+            settings = in_stored_spelling(stored, settings, [*with_runs, *models])
             return merged_settings(stored, settings), merged_models(known, models, with_runs)
         except Mismatch as change:
             raise self.mismatch(*change.args) from None
@@ -182,10 +186,16 @@ class Store:
                 return runs
         raise StoreError(f"{self.pack} is damaged. Restore it, or move it away to have its runs redone.")
 
-    def load(self, settings: Settings, models: list[Description]) -> list[dict[int, Record]]:
-        """Each model's runs, by index. Of a run's own file and its packed copy, the longer counts."""
+    def load(
+        self, settings: Settings, models: list[Description], listed: list[Description] | None = None
+    ) -> list[dict[int, Record]]:
+        """Each model's runs, by index. Of a run's own file and its packed copy, the longer counts.
+
+        Given all the models ``listed`` in the manifest, it warns of finished runs that the manifest hides.
+        """
         runs = [dict(self._loose(model)) for model in models]
         packed = self._packed()
+        hidden = 0
         for model, records in zip(models, runs):
             for index, record in records.items():
                 if not _is_whole(record, settings, model, index):
@@ -193,9 +203,27 @@ class Store:
             for index, record in packed.get(model["folder"], {}).items():
                 if _is_whole(record, settings, model, index):
                     records[index] = max(records.get(index, record), record, key=_extent)
-                elif index not in records:
+                elif index in records:
+                    hidden += 1
+                else:
                     raise _stray(self.pack, "its runs")
+        if listed is not None:
+            self._warn_of_hidden(hidden + self._count_unlisted(packed, listed))
         return runs
+
+    def _count_unlisted(self, packed: Runs, listed: list[Description]) -> int:
+        """How many runs, packed or not, belong to none of these models."""
+        found = {(folder, index) for folder, records in packed.items() for index in records}
+        found |= {(path.parent.name, int(path.stem)) for path in self.folder.glob(f"K*-*/{_RUN_FILES}")}
+        known = {model["folder"] for model in listed}
+        return sum(folder not in known for folder, _ in found)
+
+    def _warn_of_hidden(self, runs: int) -> None:
+        if runs:
+            _checks.warn(
+                f"The store {self.folder} holds {runs} finished runs that its manifest does not describe, "
+                f"so they are left out, or a shorter copy is used. None is lost. {_OLDER_MANIFEST}"
+            )
 
     def all_runs(self, settings: Settings, models: list[Description]) -> Runs:
         """What a new pack must hold, so that the old one and the runs' own files can go."""

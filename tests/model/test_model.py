@@ -1,5 +1,7 @@
 """Models and mixtures."""
 
+from dataclasses import asdict, replace
+
 import numpy as np
 import pytest
 
@@ -47,3 +49,20 @@ def test_a_kind_with_no_agents_changes_nothing_and_keeps_its_place(place, dim, r
     assert (run.kinds == 1 - place).all()
     assert memagg.gain(crowd) == memagg.gain(alone)
     assert growth_rate(crowd, 7) == growth_rate(alone, 7)  # the empty kind's wave would decay more slowly
+
+
+@pytest.mark.parametrize("old, new", [(2, 1), (1, 3)])
+def test_a_default_radius_carried_to_another_dimension_is_pointed_out(old, new):
+    model = Model(3, dim=old)
+    with pytest.warns(UserWarning, match=f"radius=None .* or radius={model.radius} to keep it") as caught:
+        moved = replace(model, dim=new)
+    assert moved.radius == model.radius and caught[0].filename == __file__
+    # Both remedies are silent, and so is any further copy.
+    assert replace(model, dim=new, radius=None) == Model(3, dim=new)
+    assert replace(model, dim=new, radius={1: 0.025, 2: 0.05}[old]) == replace(moved, layers=3)
+    assert replace(Model(3), dim=3) == Model(3, dim=3)
+
+
+def test_a_model_can_be_rebuilt_from_its_fields():
+    model = Model(2.5, 1, 30, 0.1, np.cos, alpha=2)
+    assert Model(**asdict(model)) == model

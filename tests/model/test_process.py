@@ -86,3 +86,23 @@ def test_a_disabled_compiler_gets_a_sentence(tmp_path):
         done.stderr.startswith("memagg: memagg cannot simulate while NUMBA_DISABLE_JIT")
         and done.returncode == 1
     )
+
+
+def test_every_module_is_an_attribute_and_none_is_loaded_before_it_is_asked_for(root):
+    package = root / "memagg"
+    files = [*package.glob("[!_]*.py"), *package.glob("[!_]*/[!_]*.py")]
+    names = [".".join(path.relative_to(root).with_suffix("").parts) for path in files]
+    # An import of one module sets others as attributes, so each is removed and asked for again.
+    code = f"""if True:
+        import sys, memagg
+        assert "numpy" not in sys.modules
+        assert not hasattr(memagg, "no_such_module") and not hasattr(memagg.sweeps, "a.b")
+        for name in {names}:
+            module = eval(name)
+            assert module.__name__ == name
+            parent, _, child = name.rpartition(".")
+            delattr(sys.modules[parent], child)
+            assert eval(name) is module, name"""
+    assert "memagg.torus" in names and "memagg.theory.memory" in names
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr

@@ -39,6 +39,9 @@ MODELS = [Model(K, dim, 101, 0.12) for K in (0, 1, 4) for dim in (1, 2, 3)] + [
     Model(0, 1, 60, 0.2, weight=lambda u: np.exp(-u * u)),
     Model(1, 1, 300, 0.25),  # counted in sorted order
     Model(2, 2, 60, 0.2, epsilon=[1e4, 1]),  # double precision
+    Model(2.4, 2, 60, 0.2, alpha=1.5, epsilon=0.8),
+    Model(1.7, 1, 60, 0.2, weight=lambda u: 1 - u),
+    Mixture([Model(1.3, 2, 21, 0.12), Model(0, 2, 5, 0.12), Model(3.5, 2, 40, 0.12, alpha=1.2)]),
     Mixture([Model(1, 2, 21, 0.12), Model(0, 2, 5, 0.12, lambda s: 0), Model(5, 2, 40, 0.12, alpha=1.2)]),
     Mixture([Model(3, 1, 170, 0.25, epsilon=0.5), Model(0, 1, 130, 0.25, Exponential(3))]),
     Mixture([Model(K, 3, 30, 0.2, Exponential(K), weight=lambda u: 1 - u) for K in (2, 1)]),

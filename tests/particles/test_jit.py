@@ -1,6 +1,7 @@
 """numba's cache on disk."""
 
 import os
+import sys
 
 import numba
 import pytest
@@ -47,3 +48,18 @@ def test_code_for_other_types_is_never_served(tmp_path):
     assert compiled()(2.25) == 4.5
     mended = compiled()
     assert mended(2.25) == 4.5 and sum(mended.stats.cache_hits.values()) == 1
+
+
+def test_a_numba_without_the_undocumented_options_still_compiles(monkeypatch):
+    assert len(_jit._if_known(_nrt=False, no_cpython_wrapper=True, no_such_option=True)) == 2
+    monkeypatch.setitem(sys.modules, "numba.core.cpu", None)  # importing it now fails
+    assert _jit._if_known(_nrt=False) == {}
+    triple = _jit._inlined(counts_references=False)(lambda x: 3 * x)
+    monkeypatch.undo()
+    assert numba.njit(lambda x: triple(x) + 1)(2) == 7
+
+
+def test_a_numba_with_another_cache_costs_only_a_compilation(tmp_path, monkeypatch):
+    monkeypatch.delattr(numba.core.dispatcher.Dispatcher, "enable_caching")
+    assert compiled()(2) == 4
+    assert not list(tmp_path.rglob("*.nbi"))

@@ -58,3 +58,43 @@ def test_edited_frames_have_no_paths_and_the_run_still_goes_on():
     with pytest.raises(ValueError, match="paths are unknown"):
         edited.paths  # noqa: B018
     assert np.array_equal(simulate(run.model, 4, start=edited).paths, simulate(run.model, 4, start=run).paths)
+
+
+def lapped(layers):
+    """A run whose agents have gone round the torus various numbers of times."""
+    run = simulate(walkers(layers, 120, 1.5), 4, 0.01)
+    assert len(np.unique(np.floor(run.paths))) > 4
+    return run
+
+
+def where_it_goes_on(run):
+    """The unwrapped positions from which a continuation starts."""
+    return simulate(run.model, run.time, start=run).paths[0]
+
+
+@pytest.mark.parametrize("layers, shift", [(0, 0), (2, 0), (2, 0.3)])
+def test_reordered_agents_keep_their_own_paths(layers, shift, tmp_path):
+    run = lapped(layers)
+    order = np.random.default_rng(3).permutation(120)
+    edited = replace(run, positions=run.positions[order] + shift, memory=run.memory[:, order])
+    edited.save(tmp_path / "run.npz")
+    for start in edited, memagg.load_run(tmp_path / "run.npz", response=run.model.response):
+        assert where_it_goes_on(start) == pytest.approx(run.paths[0, order] + shift, abs=1e-8)
+
+
+def test_agents_may_be_reordered_in_two_edits_and_one_of_them_moved():
+    run = lapped(1)
+    x = run.positions[::-1].copy()
+    x[7] += 0.4
+    edited = replace(replace(run, memory=run.memory[:, ::-1]), positions=x % 1)
+    expected = run.paths[0, ::-1].copy()
+    expected[7] += 0.4
+    assert where_it_goes_on(edited) == pytest.approx(expected, abs=1e-8)
+
+
+def test_agents_put_on_top_of_another_are_moved_and_not_mistaken_for_it():
+    run = lapped(0)
+    x = run.positions.copy()
+    x[:20] = x[50]
+    moves = where_it_goes_on(replace(run, positions=x)) - run.paths[0]
+    assert np.abs(moves[:20]).max() <= 0.5 and not moves[20:].any()

@@ -105,6 +105,16 @@ def test_other_extras_are_refused_by_name(tmp_path, name, value):
         sweep(store=tmp_path, **{name: value})
 
 
+@pytest.mark.parametrize("first, second", [((None, None), (0.025, 20)), ((None, 20), (0.025, None))])
+@pytest.mark.filterwarnings("ignore:The default min_points")
+def test_a_default_written_as_a_number_is_the_same_setting(tmp_path, first, second):
+    sweep(store=tmp_path, runs=2, track=[1], dbscan=[first])
+    manifest = (tmp_path / "manifest.json").read_bytes()
+    assert_replays(sweep(store=tmp_path, track=[1], dbscan=[second]))
+    assert (tmp_path / "manifest.json").read_bytes() == manifest
+    assert len(load_sweep(tmp_path).history()) == 6
+
+
 def test_a_run_under_another_index_is_refused(tmp_path):
     sweep(store=tmp_path)
     path = next(tmp_path.glob("*/00000.npz"))

@@ -6,7 +6,7 @@ import sys
 
 import numpy as np
 import pytest
-from small_sweeps import MODELS, assert_replays, files, sweep
+from small_sweeps import MODELS, assert_replays, ctrl_c_after, files, sweep
 
 from memagg import StoreError, load_sweep, pack_sweep, simulate
 from memagg._files import from_npz, to_npz
@@ -54,8 +54,44 @@ def test_packed_models_that_the_manifest_lacks_are_kept(tmp_path):
     pack_sweep(tmp_path / "new")
     copy_over(tmp_path / "old", tmp_path / "new")
     pack_sweep(tmp_path / "new")
+    with pytest.warns(UserWarning, match="holds 3 finished runs that its manifest does not describe"):
+        assert len(load_sweep(tmp_path / "new")) == 3
     sweep(store=tmp_path / "new", runs=1)
     assert_replays(load_sweep(tmp_path / "new"))
+
+
+def test_loose_models_that_the_manifest_lacks_are_not_passed_over_in_silence(tmp_path):
+    sweep(MODELS[:1], store=tmp_path / "old")
+    sweep(store=tmp_path / "new", runs=2)
+    copy_over(tmp_path / "old", tmp_path / "new")
+    with pytest.warns(UserWarning, match="holds 2 finished runs.*all the store's models"):
+        load_sweep(tmp_path / "new")
+
+
+def test_longer_packed_runs_under_an_old_copy_are_not_passed_over_in_silence(old_and_new):
+    old, new = old_and_new
+    copy_over(old, new)
+    with pytest.warns(UserWarning, match="holds 6 finished runs.*restore the newer"):
+        assert load_sweep(new).runs().time.max() == 1
+    with pytest.warns(UserWarning, match="holds 6 finished runs"):
+        sweep(store=new, t_end=1)
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_the_advice_works_after_two_extensions(tmp_path, packed):
+    store = tmp_path / "store"
+    sweep(store=store, t_end=0.5, record=[0.2])
+    shutil.copy(store / "manifest.json", tmp_path)
+    sweep(store=store, t_end=1)
+    sweep(store=store, t_end=2)
+    if packed:
+        pack_sweep(store)
+    shutil.copy(tmp_path / "manifest.json", store)
+    with pytest.raises(StoreError, match="give as record every time at which a sweep recorded or ended"):
+        sweep(store=store, t_end=2)
+    with ctrl_c_after(0):  # nothing is computed again
+        sweep(store=store, t_end=2, record=[0.2, 0.5, 1])
+    assert_replays(load_sweep(store))
 
 
 @pytest.mark.parametrize("t_end", [1, 2])

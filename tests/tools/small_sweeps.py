@@ -1,5 +1,6 @@
 """The small sweep that the tests of ``memagg.sweeps`` share."""
 
+import warnings
 from contextlib import contextmanager
 from unittest.mock import patch
 
@@ -14,7 +15,11 @@ MODELS = [Model(0, 1, 40, 0.1), Model(2, 1, 40, 0.1)]
 
 
 def sweep(models=MODELS, **options):
-    return memagg.sweep(models, **{"runs": 3, "t_end": 2, "dt": 0.01, "seed": 4} | options)
+    with warnings.catch_warnings():
+        warnings.filterwarnings(
+            "ignore", "The default eps"
+        )  # the stored fixtures have this radius and no eps
+        return memagg.sweep(models, **{"runs": 3, "t_end": 2, "dt": 0.01, "seed": 4} | options)
 
 
 def assert_replays(results, models=MODELS, runs=3):
