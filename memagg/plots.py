@@ -16,7 +16,7 @@ from ._checks import Floats
 from ._track_plots import tracks
 from .chance import MinPoints
 from .clusters import Clusters, as_frames, find_clusters, follow_clusters
-from .model import AnyModel, kinds_of, parts_of
+from .model import AnyModel, Model, kinds_of, parts_of
 from .particles.run import Run
 from .style import STYLE as STYLE
 from .style import colour, use_style
@@ -30,6 +30,7 @@ __all__ = ["animate", "colour", "snapshot", "speeds", "statistics", "tracks", "u
 _GREY = "#888888"
 _DOTS: dict[str, Any] = {"s": 9, "linewidths": 0}
 _PICTURES = ".gif", ".png", ".apng", ".webp", ".tif", ".tiff"  # what Pillow can animate
+_PAPER_REGIMES = 1, 4, 8  # the K of its short, moderate and long memory
 _PANELS = {
     "clusters": "number of clusters",
     "size": "cluster size",
@@ -39,18 +40,26 @@ _PANELS = {
 
 
 def _name(model: AnyModel) -> str:
-    return "$K=" + ", ".join(str(kind.layers) for kind in kinds_of(model)) + "$"
+    """A model's K, or each K of a mixture, for a title."""
+    layers = ", ".join(f"{kind.layers:g}" for kind in kinds_of(model))
+    return f"$K={layers}$"
 
 
 def _heights(x: Floats, model: AnyModel | None, radius: float | None = None) -> Floats:
     """What is drawn upward: the second coordinate, or on a line the perceived density."""
     if x.shape[1] > 1:
         return x[:, 1]
-    usual = model.radius if model else 0.025
-    return perceived_density(x, usual if radius is None else radius, model.weight if model else None)
+    model = model or Model(layers=0, dim=1)  # bare positions get the paper's radius and weight
+    return perceived_density(x, model.radius if radius is None else radius, model.weight)
 
 
-def _frame(ax: Axes, dim: int) -> None:
+def _points(x: Floats, model: AnyModel | None, radius: float | None = None) -> Floats:
+    """Where the agents are drawn, shape (N, 2)."""
+    return np.column_stack([x[:, 0], _heights(x, model, radius)])
+
+
+def _label_box(ax: Axes, dim: int) -> None:
+    """Give the axes the limits and the labels of the unit box."""
     if dim == 1:
         ax.set(xlabel="position $x$", ylabel=r"perceived density $\vartheta$")
         ax.update_datalim([(0, 0)])
@@ -60,14 +69,16 @@ def _frame(ax: Axes, dim: int) -> None:
     ax.set(xlim=(0, 1), xticks=[0, 0.5, 1])
 
 
-def _count(labels: Any) -> str:
+def _summary(labels: Any) -> str:
+    """The numbers of clusters and of outliers, for a title."""
     clusters = len(set(labels[labels >= 0]))
-    return f"{clusters} cluster{'s' * (clusters != 1)}, {(labels < 0).sum()} out"
+    noun = "cluster" if clusters == 1 else "clusters"
+    return f"{clusters} {noun}, {(labels < 0).sum()} out"
 
 
 def _colours(labels: Any) -> list[str]:
-    """Every second colour of the palette in turn, so that consecutive labels look different."""
-    return [_GREY if label < 0 else colour(2 * label) for label in labels]
+    """Every second of the colours of K = 0 to 8 in turn, so that consecutive labels look different."""
+    return [_GREY if label < 0 else colour(2 * label % 9) for label in labels]
 
 
 def _scatter_kinds(ax: Axes, model: AnyModel | None, points: Floats) -> list[tuple[Any, slice]]:
@@ -79,8 +90,9 @@ def _scatter_kinds(ax: Axes, model: AnyModel | None, points: Floats) -> list[tup
     drawn = []
     for index, (name, (_, agents)) in enumerate(zip(names, parts)):
         label = name if names.count(name) == 1 else f"{name}, kind {index}"
-        look: dict[str, Any] = _DOTS | {"c": f"C{index}", "marker": "o^sDv"[index % 5], "label": label}
-        drawn.append((ax.scatter(points[agents, 0], points[agents, 1], **look), agents))
+        marker = "o^sDv"[index % 5]
+        dots = ax.scatter(*points[agents].T, c=f"C{index}", marker=marker, label=label, **_DOTS)
+        drawn.append((dots, agents))
     ax.legend(loc="upper right", frameon=True, markerscale=2, handletextpad=0)
     return drawn
 
@@ -99,23 +111,25 @@ def snapshot(
 
     Args:
         positions: Shape (N, d), or a :class:`~memagg.Run`.
-        found: By default, the clusters under the paper's setting.
+        found: What :func:`~memagg.find_clusters` returned. By default it is called with its defaults.
         radius: For the perceived density in 1-D; by default the run's, or 0.025.
         ax: Where to draw.
     """
     model = positions.model if isinstance(positions, Run) else None
     x = torus.as_positions(positions)
-    found = find_clusters(x) if found is None else found
+    if found is None:
+        found = find_clusters(positions)
     if not isinstance(found, Clusters) or len(found.labels) != len(x):
         raise ValueError("found must be what find_clusters returned for these positions.")
-    ax = ax or plt.subplots(figsize=(4, 4) if x.shape[1] > 1 else None, layout="constrained")[1]
-    points = np.column_stack([x[:, 0], _heights(x, model, radius)])
+    if ax is None:
+        _, ax = plt.subplots(figsize=(4, 4) if x.shape[1] > 1 else None, layout="constrained")
+    points = _points(x, model, radius)
     if not _scatter_kinds(ax, model, points):
         free = found.labels < 0
         ax.scatter(points[free, 0], points[free, 1], s=9, c=_GREY, marker="x", linewidths=0.6)
         ax.scatter(points[~free, 0], points[~free, 1], c=_colours(found.labels[~free]), **_DOTS)
-    _frame(ax, x.shape[1])
-    ax.set_title(f"{_name(model)}: {_count(found.labels)}" if model else _count(found.labels))
+    _label_box(ax, x.shape[1])
+    ax.set_title(f"{_name(model)}: {_summary(found.labels)}" if model else _summary(found.labels))
     return ax
 
 
@@ -133,6 +147,11 @@ class _Movie(FuncAnimation):
         if isinstance(writer, str) and not writers.is_available(writer) and suffix not in _PICTURES:
             raise ValueError(f"Saving {filename} needs the program {writer}; install it, or save a .gif.")
         super().save(filename, writer, *arguments, **options)
+
+
+def _keep_alive(movie: FuncAnimation, ax: Any) -> None:
+    """Tie a movie to its axes, because matplotlib stops an animation that nothing refers to."""
+    ax.memagg_movie = movie
 
 
 def _times(times: Floats) -> list[str]:
@@ -160,7 +179,7 @@ def animate(
     Args:
         run: From ``simulate(..., record=times)``, or positions in the unit box with shape (T, N, d).
         eps: As in :func:`~memagg.find_clusters`.
-        min_points: Likewise.
+        min_points: As in :func:`~memagg.find_clusters`.
         fps: Frames per second.
         ax: Where to draw.
     """
@@ -168,7 +187,7 @@ def animate(
     frames = as_frames(run)
     if not frames.size:
         raise ValueError("run has no frames; simulate it with record=times.")
-    labels = follow_clusters(frames, eps, min_points)
+    labels = follow_clusters(run if isinstance(run, Run) else frames, eps, min_points)
     model = None
     titles = [f"frame {index}" for index in range(len(frames))]
     if isinstance(run, Run):
@@ -180,22 +199,24 @@ def animate(
         # A notebook shows pyplot's figures after each cell, which would put a still beside the movie.
         new_figure: Any = Figure if "inline" in plt.get_backend() else plt.figure
         ax = new_figure(figsize=(6.4, 3) if dim == 1 else (4, 4), layout="constrained").subplots()
-    points = np.array([np.column_stack([x[:, 0], _heights(x, model)]) for x in frames])
-    groups = _scatter_kinds(ax, model, points[0]) or [(ax.scatter(*points[0].T, **_DOTS), slice(None))]
+    points = np.array([_points(x, model) for x in frames])
+    groups = _scatter_kinds(ax, model, points[0])
+    if not groups:
+        groups = [(ax.scatter(*points[0].T, **_DOTS), slice(None))]
     ax.set_ylim(0, 1.05 * points[..., 1].max())
-    _frame(ax, dim)
+    _label_box(ax, dim)
 
     def draw(frame: int) -> list[Any]:
         for dots, agents in groups:
             dots.set_offsets(points[frame, agents])
         if len(groups) == 1:
             dots.set_facecolor(_colours(labels[frame]))
-        ax.set_title(f"{titles[frame]}: {_count(labels[frame])}")
+        ax.set_title(f"{titles[frame]}: {_summary(labels[frame])}")
         return [dots for dots, _ in groups]
 
     figure: Any = ax.figure
     movie = _Movie(figure, draw, len(frames), interval=interval)
-    vars(ax)["_movie"] = movie  # matplotlib stops an animation that nothing refers to
+    _keep_alive(movie, ax)
     return movie
 
 
@@ -211,6 +232,24 @@ def _horizontal(table: "pd.DataFrame") -> "pd.Index":
     return varying[0]
 
 
+def _four_panels(ax: Any) -> Any:
+    """The 2 × 2 axes that were given, or new ones."""
+    if ax is None:
+        _, ax = plt.subplots(2, 2, figsize=(6.4, 5.2), layout="constrained")
+    return ax
+
+
+def _draw_statistic(panel: Axes, places: Any, column: "pd.DataFrame", label: str | None) -> None:
+    """One statistic's mean as a line, its range as thin bars, and its confidence interval as thick ones."""
+    tables_drawn = len(panel.collections) // 2
+    marker = "os^Dv"[tables_drawn % 5]
+    (line,) = panel.plot(places, column["mean"], "-", marker=marker, ms=4, label=label)
+    panel.vlines(places, column["min"], column["max"], color=line.get_color(), lw=0.8)
+    low = column["low"].clip(lower=column["min"])
+    high = column["high"].clip(upper=column["max"])
+    panel.vlines(places, low, high, color=line.get_color(), lw=5, alpha=0.4)
+
+
 def statistics(table: "pd.DataFrame", *, label: str | None = None, shift: float = 0.0, ax: Any = None) -> Any:
     """The four panels of the paper's Figures 4 and 6, from :func:`~memagg.cluster_statistics`.
 
@@ -221,32 +260,35 @@ def statistics(table: "pd.DataFrame", *, label: str | None = None, shift: float 
     is_numeric = index.dtype.kind in "iuf" and not index.hasnans
     values = index.to_numpy() if is_numeric else [str(value).replace("$", r"\$") for value in index]
     across = "memory layers $K$" if index.name in (None, "layers") else str(index.name)
-    axes = plt.subplots(2, 2, figsize=(6.4, 5.2), layout="constrained")[1] if ax is None else ax
+    axes = _four_panels(ax)
     for letter, panel, (name, text) in zip("abcd", np.ravel(axes), _PANELS.items()):
         panel.xaxis.update_units(values)  # texts get the places 0, 1, 2, …
         ticks = panel.convert_xunits(values)
-        k = ticks + shift
-        column = table[name]
-        marker = "os^Dv"[len(panel.collections) // 2 % 5]  # a new one for each table
-        (line,) = panel.plot(k, column["mean"], "-", marker=marker, ms=4, label=label)
-        panel.vlines(k, column["min"], column["max"], color=line.get_color(), lw=0.8)
-        low = column["low"].clip(lower=column["min"])
-        high = column["high"].clip(upper=column["max"])
-        panel.vlines(k, low, high, color=line.get_color(), lw=5, alpha=0.4)
+        _draw_statistic(panel, ticks + shift, table[name], label)
         panel.set(xlabel=across, ylabel=text, title=f"({letter})")
         if is_numeric:
-            panel.set_xticks(ticks)
+            panel.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
         panel.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     if label:
         np.ravel(axes)[0].legend()
     return axes
 
 
+def _featured(layers: list[float]) -> list[float]:
+    """The K that get a panel each: the paper's three, or else the smallest, a middle one and the largest."""
+    if not layers or set(_PAPER_REGIMES) <= set(layers):
+        return list(_PAPER_REGIMES)
+    return sorted({layers[0], layers[len(layers) // 2], layers[-1]})
+
+
 def speeds(table: "pd.DataFrame", *, least: int = 1000, ax: Any = None) -> Any:
     """The four panels of the paper's Figure 7, from :func:`~memagg.speed_statistics`.
 
-    Three show K = 1, 4 and 8 with standard deviations; the fourth shows the mean for every K.
-    Neighbour counts with fewer than ``least`` samples are left out.
+    Three show K = 1, 4 and 8 with standard deviations, or three other K if the table lacks one of those.
+    The fourth shows the mean for every K. Neighbour counts with fewer than ``least`` samples are left out.
+
+    The horizontal axis is the column ``response``. The paper's own axis is exp(−ϑ), for which pass
+    ``table.assign(response=np.exp(-table.density))``.
     """
     if table.duplicated(["layers", "neighbours"]).any():
         _checks.warn(
@@ -256,19 +298,23 @@ def speeds(table: "pd.DataFrame", *, least: int = 1000, ax: Any = None) -> Any:
         _checks.warn(
             "table has no response for a G that is not an Exponential; fill that column with G(density)."
         )
-    axes = plt.subplots(2, 2, figsize=(6.4, 5.2), layout="constrained")[1] if ax is None else ax
+    axes = _four_panels(ax)
     *singles, together = np.ravel(axes)
     table = table[(table.samples >= least) & (table.layers > 0)]
-    for letter, panel, k in zip("abc", singles, (1, 4, 8)):
+    featured = _featured(sorted(set(table.layers)))
+    for panel in singles[len(featured) :]:
+        panel.set_axis_off()
+    for letter, panel, k in zip("abc", singles, featured):
+        panel.set_axis_on()
         rows = table[table.layers == k]
         panel.errorbar(rows.response, rows.speed, rows.spread, fmt="o", ms=4, lw=1, color=colour(k))
-        panel.set_title(f"({letter}) $K={k}$")
+        panel.set_title(f"({letter}) $K={k:g}$")
     for k, rows in table.groupby("layers"):
-        together.plot(rows.response, rows.speed, "o-", ms=3, color=colour(k), label=f"$K={k}$")
+        together.plot(rows.response, rows.speed, "o-", ms=3, color=colour(k), label=f"$K={k:g}$")
     together.set_title("(d) all $K$")
     if len(table):
         together.legend(ncols=2, fontsize="x-small")
+    top = 1.05 * (table.speed + table.spread).max() if len(table) else 1
     for panel in np.ravel(axes):
-        panel.set(xlabel=r"response $G(\vartheta)$", ylabel="speed $|y^1|$")
-        panel.set_ylim(0, 1.05 * (table.speed + table.spread).max() if len(table) else 1)
+        panel.set(xlabel=r"response $G(\vartheta)$", ylabel="speed $|y^1|$", ylim=(0, top))
     return axes

@@ -9,57 +9,115 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from . import plots
+from . import _theory_figures, plots
 from ._files import write_atomically
-from .chance import CALIBRATED
+from .chance import CALIBRATED, PAPER_AGENTS, PAPER_SETTINGS
 from .clusters import find_clusters
 from .style import own_style
+from .sweeps.protocol import PROTOCOLS
 from .sweeps.results import Results
 from .sweeps.statistics import cluster_statistics, speed_statistics
 
+_NUMBERS = {1: (3, 4), 2: (5, 6)}  # by dimension: the paper's figures of snapshots, and of statistics
+_PICTURED = {1: range(6), 2: range(9)}  # the K of which the paper shows a snapshot
 
-def _figures(results: Results, table: pd.DataFrame, other: pd.DataFrame) -> Iterator[tuple[str, Figure]]:
-    """The paper's figures for the runs in ``table``; ``other`` has the calibrated DBSCAN setting."""
-    dim = table.dim.iloc[0]
-    first = table[table.run == 0].sort_values("layers")
+
+def _snapshots(results: Results, runs: pd.DataFrame) -> Figure:
+    """Figure 3 or 5: the end of the first run of each model."""
+    dim = runs.dim.iloc[0]
+    first = runs[runs.run == 0].sort_values("layers")
+    if first.layers.tolist() == list(PROTOCOLS[dim].layers):
+        first = first[first.layers.isin(_PICTURED[dim])]
     rows = math.ceil(len(first) / 3)
     figure = Figure((9, rows * (1.5 + 0.75 * dim)))
     for place, row in enumerate(first.itertuples(), 1):
         x = results.positions(row.model, 0)[-1]
-        ax = plots.snapshot(x, find_clusters(x, None, row.min_points), ax=figure.add_subplot(rows, 3, place))
-        ax.set_title(f"$K={row.layers}$: {ax.get_title()}")
+        found = find_clusters(x, row.eps, row.min_points)
+        ax = plots.snapshot(x, found, ax=figure.add_subplot(rows, 3, place))
+        ax.set_title(f"$K={row.layers:g}$: {ax.get_title()}")
     figure.suptitle(f"Run 0 at $t={results.settings['t_end']:.15g}$, min_points = {first.min_points.iloc[0]}")
-    yield f"figure{1 + 2 * dim}", figure
+    return figure
 
+
+def _statistics(printed: pd.DataFrame, calibrated: pd.DataFrame) -> Figure:
+    """Figure 4 or 6, under the paper's DBSCAN setting and under the calibrated one."""
     figure = Figure((7.4, 5.4))
     axes = figure.subplots(2, 2)
-    for runs, name, shift in (table, "printed", -0.07), (other, "calibrated", 0.07):
+    closest = min(np.diff(np.unique(printed.layers)), default=1)
+    for runs, name, side in (printed, "printed", -1), (calibrated, "calibrated", 1):
         label = f"{name}: min_points = {runs.min_points.iloc[0]}"
-        plots.statistics(cluster_statistics(runs), label=label, shift=shift, ax=axes)
-    yield f"figure{2 + 2 * dim}", figure
+        plots.statistics(cluster_statistics(runs), label=label, shift=0.07 * side * closest, ax=axes)
+    return figure
 
+
+def _speeds(results: Results, runs: pd.DataFrame) -> Figure:
+    """Figure 7. Its axis is the printed response, exp(−ϑ), whatever the steepness of the agents."""
+    tallies = results.speeds()
+    pooled = speed_statistics(tallies[tallies.model.isin(runs.model)])
+    figure = Figure((7.4, 5.4))
+    axes = plots.speeds(pooled.assign(response=np.exp(-pooled.density)), ax=figure.subplots(2, 2))
+    for ax in axes.flat:
+        ax.set_xlabel(r"$e^{-\vartheta}$")
+    return figure
+
+
+def _figures(
+    results: Results, printed: pd.DataFrame, calibrated: pd.DataFrame
+) -> Iterator[tuple[int, Figure]]:
+    """The paper's figures for these runs, each with its number."""
+    snapshots, statistics = _NUMBERS[printed.dim.iloc[0]]
+    yield snapshots, _snapshots(results, printed)
+    yield statistics, _statistics(printed, calibrated)
     if results.settings["speeds"]:
-        figure = Figure((7.4, 5.4))
-        speeds = results.speeds()
-        plots.speeds(speed_statistics(speeds[np.isin(speeds.model, table.model)]), ax=figure.subplots(2, 2))
-        yield "figure7", figure
+        yield 7, _speeds(results, printed)
 
 
-def write_report(results: Results, folder: Path) -> Iterator[Path]:
-    """Write ``runs.csv`` and the figures, a set for each steepness, and yield each path."""
+def _save(figure: Figure, path: Path) -> Path:
+    """Write a figure in the format that its name says."""
+    picture = io.BytesIO()
+    figure.savefig(picture, format=path.suffix[1:], dpi=150)
+    write_atomically(path, picture.getvalue())
+    return path
+
+
+def _under_the_papers_setting(results: Results) -> pd.DataFrame:
+    """The runs' clusters. Only another number of agents gets a warning, as both settings are reported."""
+    first = results.runs().iloc[0]
+    _, min_points = PAPER_SETTINGS[first.dim]
+    return results.to_dataframe(min_points=min_points if first.n_agents == PAPER_AGENTS else None)
+
+
+def write_report(
+    results: Results, folder: Path, file_format: str = "png", figure_folder: Path | None = None
+) -> Iterator[Path]:
+    """Write ``runs.csv`` and the figures, a set for each steepness, and yield each path.
+
+    The figures go to ``figure_folder`` if that is given, and otherwise beside the table.
+    """
     folder = folder.expanduser()
-    table = results.to_dataframe()
-    other = results.to_dataframe(min_points=CALIBRATED)
-    both = table.loc[:, :"mean_size"].join(other.loc[:, "min_points":"mean_size"].add_suffix("_calibrated"))
-    both = both.join(table.loc[:, "alpha":])
-    write_atomically(folder / "runs.csv", both.to_csv(index=False).encode())
+    figure_folder = (figure_folder or folder).expanduser()
+    printed = _under_the_papers_setting(results)
+    calibrated = results.to_dataframe(min_points=CALIBRATED)
+    columns = [
+        printed.loc[:, :"mean_size"],
+        calibrated.loc[:, "min_points":"mean_size"].add_suffix("_calibrated"),
+        printed.loc[:, "alpha":],
+    ]
+    write_atomically(folder / "runs.csv", pd.concat(columns, axis=1).to_csv(index=False).encode())
     yield folder / "runs.csv"
+
+    several = printed.steepness.nunique() > 1
     with own_style():
-        for steepness, runs in table.groupby("steepness"):
-            suffix = f"-steepness-{steepness:.15g}" * (table.steepness.nunique() > 1)
-            for name, figure in _figures(results, runs, other.loc[runs.index]):
-                picture = io.BytesIO()
-                figure.savefig(picture, format="png", dpi=150)
-                path = folder / f"{name}{suffix}.png"
-                write_atomically(path, picture.getvalue())
-                yield path
+        for steepness, runs in printed.groupby("steepness"):
+            suffix = f"-steepness-{steepness:.15g}" if several else ""
+            for number, figure in _figures(results, runs, calibrated.loc[runs.index]):
+                yield _save(figure, figure_folder / f"figure{number}{suffix}.{file_format}")
+
+
+def write_theory(folder: Path, file_format: str) -> Iterator[Path]:
+    """Write Figures 1 and 2, and yield each path."""
+    folder = folder.expanduser()
+    folder.mkdir(parents=True, exist_ok=True)
+    with own_style():
+        yield _save(_theory_figures.kernels(), folder / f"figure1.{file_format}")
+        yield _save(_theory_figures.profiles(), folder / f"figure2.{file_format}")

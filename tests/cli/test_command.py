@@ -167,14 +167,29 @@ def test_a_narrow_encoding_costs_no_figure(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     "words, message",
-    [("--runs 0", "runs must be"), ("--dt 5", "dt = 5 is unstable"), ("--length 4", "leave 0 out of layers")],
+    [
+        ("--runs 0", "runs must be"),
+        ("--dt 5", "dt = 5 is unstable"),
+        ("--length 4", "leave 0 out of layers"),
+        ("--layers 0.5", "layers"),
+        ("--layers nan", "layers"),
+        ("--layers 2 2.0", "twice"),
+        ("--t-end -1", "t_end"),
+        ("--t-end 1e300", "t_end"),
+        ("--workers 0", "workers"),
+        ("--nucleus 401", "nucleus"),
+        ("--seed -1", "seed"),
+    ],
 )
-def test_a_bad_option_gets_one_line_and_no_folder(words, message, tmp_path, capsys):
-    assert main(["reproduce", "1d", "--out", str(tmp_path / "out"), *words.split()]) == 1
-    assert message in capsys.readouterr().err and not (tmp_path / "out").exists()
+@pytest.mark.parametrize("space", ["1d", "all"])
+def test_a_bad_option_gets_one_line_and_no_folder(space, words, message, tmp_path, capsys):
+    assert main(["reproduce", space, "--out", str(tmp_path / "out"), *words.split()]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert not (tmp_path / "out").exists()
 
 
 def test_help_has_examples(capsys):
     with pytest.raises(SystemExit):
         main(["reproduce", "--help"])
-    assert "memagg reproduce 2d --quick" in capsys.readouterr().out
+    assert "memagg reproduce all --quick" in capsys.readouterr().out

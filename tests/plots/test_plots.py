@@ -32,7 +32,7 @@ def watch(run, look, folder):
 @pytest.mark.parametrize("dim", [1, 2, 3])
 def test_a_snapshot_draws_every_agent(dim):
     ax, run = Figure().subplots(), memagg.simulate(memagg.Model(0, dim), 1)
-    assert plots.snapshot(run, ax=ax) is ax
+    assert plots.snapshot(run, memagg.find_clusters(run, min_points=20), ax=ax) is ax
     drawn = np.concatenate([each.get_offsets()[:, 0] for each in ax.collections])
     assert sorted(drawn) == sorted(run.positions[:, 0])
 
@@ -49,6 +49,18 @@ def test_a_movie_keeps_its_colours_and_saves_as_a_gif(tmp_path, dim):
     assert Image.open(tmp_path / "run.gif").n_frames == 3 and "<img" in movie._repr_html_()
     assert len(np.unique(colours[0], axis=0)) == 1 < len(np.unique(colours[2], axis=0))
     assert (colours[1] == colours[2]).all(axis=1).mean() > 0.9
+
+
+def test_nine_clusters_have_nine_colours_and_the_tenth_has_the_first():
+    x = np.repeat((np.arange(10) + 0.5) / 10, 3)
+    ax = plots.snapshot(x, memagg.find_clusters(x, 0.01, 3), ax=Figure().subplots())
+    colours = [tuple(each) for each in ax.collections[1].get_facecolor()[::3]]
+    assert len(set(colours)) == 9 and colours[9] == colours[0]
+
+
+def test_a_real_k_is_named_briefly():
+    run = memagg.simulate(Model(10 / 3), 0)
+    assert plots.snapshot(run, ax=Figure().subplots()).get_title().startswith("$K=3.33333$")
 
 
 def test_a_mixture_is_drawn_by_kind():
@@ -147,13 +159,13 @@ def test_a_table_that_cannot_be_drawn_gets_the_remedy():
 def test_a_kind_with_no_agents_keeps_its_colour(tmp_path, dim):
     run = memagg.simulate(Mixture([Model(1, dim, 0), Model(6, dim, 400)]), 0)
     (in_movie,) = watch(run, lambda ax: list(ax.collections), tmp_path)
-    for groups in in_movie, plots.snapshot(run).collections:
+    for groups in in_movie, plots.snapshot(run, memagg.find_clusters(run, min_points=20)).collections:
         assert [len(each.get_offsets()) for each in groups] == [0, 400]
         assert tuple(groups[1].get_facecolor()[0]) == to_rgba("C1")
 
 
 def test_a_snapshot_of_a_line_shows_the_density_that_the_run_perceives():
     run = memagg.simulate(Model(0, 1, 400, 0.1, weight=np.cos), 0)
-    ax = plots.snapshot(run, ax=Figure().subplots())
+    ax = plots.snapshot(run, memagg.find_clusters(run, 0.1, 20), ax=Figure().subplots())
     drawn = np.concatenate([each.get_offsets()[:, 1] for each in ax.collections])
     assert sorted(drawn) == pytest.approx(sorted(run.density))
