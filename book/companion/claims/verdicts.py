@@ -11,7 +11,10 @@ Floats = NDArray[np.float64]
 Range = tuple[float, float]
 
 RESAMPLES = 2000
-HOLDS, CONSISTENT, UNDECIDED, FAILS = "holds", "consistent", "undecided", "fails"
+HOLDS = "holds"
+CONSISTENT = "consistent"
+UNDECIDED = "undecided"
+FAILS = "fails"
 
 
 class Finding(NamedTuple):
@@ -33,24 +36,31 @@ def resampled(runs: pd.DataFrame, column: str) -> Floats:
     return table.to_numpy() @ np.vstack([np.ones(n), draws]).T / n
 
 
+def _decimals(size: float) -> int:
+    """How many decimals to show of numbers up to this size."""
+    if size == 0 or size >= 1:
+        return 1
+    return 2 if size >= 0.1 else 3
+
+
 def judge(values: Floats, reading: Range, unit: str = "", interval: Range | None = None) -> Finding:
     """Does the 95% interval of a resampled value lie inside the reading, outside it, or across its end?"""
     if np.isnan(values[0]):
         return Finding(UNDECIDED, "no data")
     low, high = interval or np.nanpercentile(values[1:], [2.5, 97.5]).round(9)
-    largest = max(abs(low), abs(high))
-    digits = 3 if 0 < largest < 0.1 else 2 if 0 < largest < 1 else 1
+    digits = _decimals(max(abs(low), abs(high)))
     value, start, end = (f"{each:z.{digits}f}".replace("-", "−") for each in (values[0], low, high))
     shown = f"{value}{unit}\n({start} to {end})"
-    if reading[0] <= low and high <= reading[1]:
+    least, most = reading
+    if least <= low and high <= most:
         return Finding(HOLDS, shown)
-    return Finding(FAILS if high < reading[0] or low > reading[1] else UNDECIDED, shown)
+    if high < least or low > most:
+        return Finding(FAILS, shown)
+    return Finding(UNDECIDED, shown)
 
 
 def share(happened: Any, reading: Range) -> Finding:
     """Judge a percentage of runs, by the exact binomial interval."""
-    if not len(happened):
-        return Finding(UNDECIDED, "no data")
     test = stats.binomtest(int(happened.sum()), len(happened))
     low, high = test.proportion_ci()
     return judge(np.array([100 * test.statistic]), reading, "% of runs", (100 * low, 100 * high))
@@ -74,40 +84,41 @@ def lead(values: Floats, layers: int) -> Floats:
 
 
 class Sample:
-    """Runs of 400 agents at one time, under one DBSCAN setting. Shares are in percent.
+    """Runs at one time, under one DBSCAN setting. Each statistic is an array [K, resample].
 
     Args:
-        history: A row per run and time, with ``layers``, ``run``, ``time``, ``clusters`` and ``outliers``.
+        history: A row per run and time, as from ``Results.history``.
         time: When to look.
         earlier: The time with which to compare, to see whether the runs have settled.
+
+    Attributes:
+        clusters: Their mean number.
+        size: Their mean number of members.
+        outliers: The percentage of agents in no cluster.
+        joined: The percentage of agents that the clusters have gained since the earlier time.
+        no_cluster: The percentage of runs that have none.
+        same_count: The percentage of runs that have as many clusters as at the earlier time.
     """
 
     def __init__(self, history: pd.DataFrame, time: float, earlier: float) -> None:
         now = history[history.time == time]
-        runs = now.merge(history[history.time == earlier], on=["layers", "run"], suffixes=("", "_before"))
+        before = history[history.time == earlier]
+        runs = now.merge(before, on=["layers", "run"], suffixes=("", "_before"))
         self.runs = runs.assign(
-            none=runs.clusters == 0,
-            same=runs.clusters == runs.clusters_before,
-            joined=runs.outliers_before - runs.outliers,
+            members=runs.n_agents - runs.outliers,
+            outside=runs.outliers / runs.n_agents,
+            joined=(runs.outliers_before - runs.outliers) / runs.n_agents,
+            no_cluster=runs.clusters == 0,
+            same_count=runs.clusters == runs.clusters_before,
         )
         self.clusters = resampled(self.runs, "clusters")
-        self.out = resampled(self.runs, "outliers") / 4
-        self.none = 100 * resampled(self.runs, "none")
-        self.same = 100 * resampled(self.runs, "same")
-        self.joined = resampled(self.runs, "joined") / 4
-        some = np.where(self.clusters > 0, 1, np.nan)  # a resample may hold no cluster
-        self.size = 4 * (100 - self.out) / (self.clusters * some)
-        self.inside = (100 - self.out) / ((1 - self.none / 100) * some)
+        some = np.where(self.clusters > 0, self.clusters, np.nan)  # a resample may hold no cluster
+        self.size = resampled(self.runs, "members") / some
+        self.outliers = 100 * resampled(self.runs, "outside")
+        self.joined = 100 * resampled(self.runs, "joined")
+        self.no_cluster = 100 * resampled(self.runs, "no_cluster")
+        self.same_count = 100 * resampled(self.runs, "same_count")
 
     def at(self, *layers: int) -> pd.DataFrame:
         """The runs with these K."""
         return self.runs[self.runs.layers.isin(layers)]
-
-
-def hangs_on(findings: dict[str, Finding], main: Finding) -> list[str]:
-    """The readings of G under which a verdict is reversed, and not merely undecided."""
-    agrees = {HOLDS: True, CONSISTENT: True, FAILS: False}
-    known = {name: agrees[each.verdict] for name, each in findings.items() if each.verdict in agrees}
-    if main.verdict not in agrees:  # then it hangs on G if two readings disagree
-        return [name for name in known if known[name]] if len(set(known.values())) > 1 else []
-    return [name for name in known if known[name] != agrees[main.verdict]]
