@@ -1,4 +1,4 @@
-// The paper's four layers beside two rules from the chapter "Other memories", from one start.
+// The paper's chain beside the sensory layers of the chapter "Other memories", from one start.
 import { Arena } from "./arena.js";
 import { Clusters } from "./clusters.js";
 import { buttonsHtml, controlsHtml, define } from "./controls.js";
@@ -6,21 +6,19 @@ import { Scene } from "./scene.js";
 import { Swarm, wrap } from "./swarm.js";
 import { ballVolume } from "./theory.js";
 
-const RIVAL_NAMES = ["four layers", "senses", "brake"];
+const RIVAL_NAMES = ["memory of the noise", "memory of the crowd"];
 const RIVAL_CONTROLS = {
-  senses: { label: "sensory layers", min: 1, max: 24 },
-  brake: { label: "brake at", min: 6, max: 30 },
+  layers: { label: "layers K", min: 1, max: 8 },
+  senses: { label: "sensory layers M", min: 1, max: 24 },
 };
-const BRAKING = 5; // alpha, while the brake is on
 const LIFE = 1000;
 
-/** A swarm in the plane, with sensory layers or a brake. It takes none of the parent's shortcuts. */
-class Rival extends Swarm {
-  /** @param {{layers: number, seed: number, senses?: number, brake?: number}} options */
-  constructor({ senses = 0, brake = Number.POSITIVE_INFINITY, ...options }) {
-    super({ ...options, dt: 0.05, exact: true });
+/** A swarm in the plane, with sensory layers and no chain. It takes none of the parent's shortcuts. */
+class SensingSwarm extends Swarm {
+  /** @param {{senses: number, seed: number}} options */
+  constructor({ senses, seed }) {
+    super({ layers: 0, seed, dt: 0.05, exact: true });
     this.senses = senses;
-    this.brake = brake; // the least count in reach, the agent included, that turns the brake on
     this.held = new Float64Array(this.model.agents * senses);
   }
 
@@ -46,8 +44,7 @@ class Rival extends Swarm {
     const unit = model.agents * ballVolume(model);
     for (let i = 0; i < model.agents; i++) {
       const kick = Math.exp(-model.steepness * this.feel(i, count[i] / unit)) * Math.sqrt(this.dt);
-      model.alpha = count[i] >= this.brake ? BRAKING : 1; // relay reads it, for this agent
-      for (let n = 2 * i; n < 2 * i + 2; n++) x[n] = wrap(x[n] + this.relay(n, kick * z[n]));
+      for (let n = 2 * i; n < 2 * i + 2; n++) x[n] = wrap(x[n] + kick * z[n]);
     }
     this.steps++;
     cells.sort(x);
@@ -56,7 +53,7 @@ class Rival extends Swarm {
 }
 
 class Rivals extends Scene {
-  static Rival = Rival; // for the tests
+  static SensingSwarm = SensingSwarm; // for the tests
   seed = 0;
   /** @type {Clusters[]} */
   clusters = [];
@@ -64,22 +61,23 @@ class Rivals extends Scene {
   arenas = [];
 
   build() {
+    // The narrow basis keeps the two panes side by side on a phone.
     const panes = RIVAL_NAMES.map(
-      (name) => `<div><p><b>${name}</b></p><canvas role="img"></canvas><p class="count"></p></div>`,
+      (name) => `<div style="flex-basis: 8em; text-align: center">
+        <p><b>${name}</b></p><canvas role="img"></canvas><p class="count"></p></div>`,
     );
-    this.innerHTML = `<div class="three">${panes.join("")}</div>${controlsHtml(RIVAL_CONTROLS)}
+    this.innerHTML = `<div class="panes">${panes.join("")}</div>${controlsHtml(RIVAL_CONTROLS)}
       ${buttonsHtml({ play: "", again: "Again", another: "Another seed" })}<p class="status"></p>`;
     this.arenas = [...this.querySelectorAll("canvas")].map((canvas) => new Arena(canvas));
-    this.set({ senses: this.dataset.senses, brake: this.dataset.brake });
+    this.set({ layers: this.dataset.layers, senses: this.dataset.senses });
     this.restart();
   }
 
   restart() {
     const { seed } = this;
     this.begin([
-      new Swarm({ layers: 4, seed }),
-      new Rival({ layers: 0, seed, senses: this.number("senses") }),
-      new Rival({ layers: Number(this.dataset.layers), seed, brake: this.number("brake") }),
+      new Swarm({ layers: this.number("layers"), seed }),
+      new SensingSwarm({ senses: this.number("senses"), seed }),
     ]);
     this.clusters = this.swarms.map((swarm) => new Clusters(swarm));
     this.draw();
