@@ -28,7 +28,8 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(READY)
+bench: $(READY)  ## repeat the benchmark; only this needs freud, one of its peers
+	$(BIN)/python -m pip install --quiet $(PINS) -e '.[bench]'
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python tests/tools/benchmark.py --out book/data/benchmark.json
 
 data: $(READY)

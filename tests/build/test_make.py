@@ -6,8 +6,8 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
 
-import conftest
 import pytest
 
 
@@ -88,7 +88,33 @@ def test_a_sound_environment_is_kept(make, tmp_path):
     assert "-m pip install --quiet -r requirements.txt" in (tmp_path / "calls").read_text()
 
 
-def test_pytest_starts_as_many_workers_as_the_quota_allows(pytestconfig, monkeypatch):
-    monkeypatch.delenv("PYTEST_XDIST_AUTO_NUM_WORKERS", raising=False)
-    monkeypatch.setattr(conftest, "local_cores", lambda: 37)
-    assert pytestconfig.hook.pytest_xdist_auto_num_workers(config=pytestconfig) == 37
+def test_only_the_benchmark_installs_freud(make, root):
+    project = tomllib.loads((root / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    assert [name for name in extras if "freud" in " ".join(extras[name])] == ["bench"]
+    assert "freud" not in (root / "requirements.txt").read_text()
+    assert "[bench]" in make("--dry-run", "bench").stdout
+    assert "[bench]" not in make("--dry-run", "test").stdout
+
+
+def test_pytest_starts_as_many_workers_as_a_containers_quota_allows(root, tmp_path):
+    (tmp_path / "cpu.max").write_text("250000 100000")  # two and a half cores
+    shutil.copy(root / "tests/conftest.py", tmp_path)
+    (tmp_path / "test_nothing.py").write_text("def test_nothing(): pass")
+    code = f"""if True:
+        import os, pathlib, sys, pytest
+        from memagg import _machine
+        os.sched_getaffinity = lambda _: range(5)
+        _machine.CGROUPS = pathlib.Path.cwd()
+        _machine.MEMBERSHIP = pathlib.Path("none")
+        sys.path += {sys.path}
+
+        class Count:
+            def pytest_xdist_setupnodes(self, specs):
+                pytest.exit(f"{{len(specs)}} workers")
+
+        pytest.main(["-n", "logical"], plugins=[Count()])"""
+    settings = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
+    command = [sys.executable, "-c", code]
+    done = subprocess.run(command, cwd=tmp_path, env=settings, capture_output=True, text=True)
+    assert "3 workers" in done.stdout + done.stderr

@@ -6,6 +6,7 @@ from small_sweeps import MODELS, sweep
 
 import memagg
 from memagg import Model
+from memagg.sweeps import protocol
 
 
 def test_tracked_clusters_equal_those_of_recorded_positions():
@@ -73,3 +74,30 @@ def test_sizes_are_those_of_the_clusters_found():
         found.sizes.mean(),
         max(found.sizes),
     ]
+
+
+def test_a_sweep_warns_once_and_before_any_run_if_the_default_eps_does_not_suit(tmp_path):
+    models = [Model(K, dim=3, radius=0.1233) for K in (1, 2)]
+    with pytest.raises(UserWarning, match="eps=0.1233"):  # warnings are errors here
+        memagg.sweep(models, runs=1, t_end=0, store=tmp_path / "store")
+    assert not (tmp_path / "store").exists()
+    with pytest.warns(UserWarning, match="eps=0.1233") as caught:
+        memagg.sweep(models, runs=2, t_end=0, track=[0], store=tmp_path / "store")
+    assert len(caught) == 1
+    stored = memagg.load_sweep(tmp_path / "store")
+    assert len(stored.history()) == len(stored.to_dataframe()) == 4
+
+
+def test_a_sweep_with_its_own_eps_leaves_the_warning_to_a_table_without_one():
+    results = memagg.sweep(Model(1, dim=3, radius=0.1233), runs=1, t_end=0, dbscan=[(0.1233, 14)])
+    assert results.to_dataframe(0.1233, 14).eps.tolist() == [0.1233]
+    with pytest.warns(UserWarning, match="eps=0.1233"):
+        results.to_dataframe()
+
+
+def test_the_papers_protocol_on_the_line_is_silent_and_the_bare_default_is_not():
+    line = Model(1, dim=1)
+    results = memagg.sweep(line, runs=1, t_end=1, **protocol.extras(1, 400, 1))
+    assert results.history().min_points.tolist() == [20, 40]
+    with pytest.warns(UserWarning, match="pure noise"):
+        memagg.sweep(line, runs=1, t_end=1, track=[1])

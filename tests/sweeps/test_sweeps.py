@@ -74,7 +74,7 @@ def test_foreign_damaged_and_future_folders_are_refused(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     with pytest.raises(StoreError, match="holds other files"):
         sweep(store=tmp_path)
-    future = json.dumps({"format": "memagg-sweep", "format_version": 3})
+    future = json.dumps({"format": "memagg-sweep", "format_version": 4})
     for text, message in ("{", "damaged"), ("[]", "damaged"), (future, "upgrade memagg"):
         (tmp_path / "manifest.json").write_text(text)
         with pytest.raises(StoreError, match=message):

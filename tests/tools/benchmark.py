@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 import os
 import platform
 import shutil
@@ -14,6 +15,7 @@ from functools import partial
 from pathlib import Path
 
 import freud
+import llvmlite.binding
 import numba
 import numpy as np
 import pandas as pd
@@ -26,7 +28,6 @@ from memagg.model import weight_of
 from memagg.particles import reference
 
 ROUNDS = 5
-RELEASE = "e255883"  # the commit of memagg 0.1
 
 
 def seconds(call, repeats=1):
@@ -48,10 +49,14 @@ def compare(dim, layers):
     """Nanoseconds per agent and step for each method, all from one developed state."""
     model = memagg.Model(layers, dim)
     run = memagg.simulate(model, t_end=300, progress=False)
-    x, radius, n, rng = run.positions, model.radius, model.n_agents, np.random.default_rng(0)
+    x = run.positions
+    radius = model.radius
+    n = model.n_agents
+    rng = np.random.default_rng(0)
     z = rng.standard_normal(x.shape)
     # freud has no 1-D box, so there the agents lie on a line in a square.
-    points, box = np.pad(x - 0.5, ((0, 0), (0, 3 - dim))), freud.box.Box.square(1)
+    points = np.pad(x - 0.5, ((0, 0), (0, 3 - dim)))
+    box = freud.box.Box.square(1)
     local = freud.density.LocalDensity(radius, 0)
 
     def by_freud():
@@ -92,7 +97,8 @@ def tent(u):
 
 def smooth():
     """A general weight against NumPy's normals, before and after clusters form."""
-    z, rng = np.empty((400, 2)), np.random.default_rng(0)
+    z = np.empty((400, 2))
+    rng = np.random.default_rng(0)
     for layers, time_reached, state in (
         (4, 5, "uniform"),
         (8, 20, "uniform"),
@@ -128,25 +134,58 @@ def growth(rows):
     return (times.last() / times.first()).round(2)
 
 
+def median_cost(runs, steps):
+    """Nanoseconds per agent and step from each of these states, in interleaved rounds."""
+    rounds = [
+        [seconds(partial(go_on, run, steps)) / run.model.n_agents for run in runs] for _ in range(ROUNDS)
+    ]
+    return (np.median(rounds, axis=0) * 1e9 / steps).round(2).tolist()
+
+
 def mixed():
     """Two halves with different K against the dearer of them alone, over the same times."""
     for layers in (1, 6), (4, 8):
         halves = memagg.Mixture([memagg.Model(K, n_agents=200) for K in layers])
-        run, *alone = (memagg.simulate(model, 20) for model in (halves, *map(memagg.Model, layers)))
+        models = [halves, *map(memagg.Model, layers)]
+        mixture, *alone = median_cost([memagg.simulate(model, 20) for model in models], 20_000)
+        yield {"K": f"{layers[0]} and {layers[1]}", "mixture": mixture, "dearest": max(alone)}
 
-        def dearest(alone=alone):
-            return max(seconds(lambda each=each: go_on(each, 20_000)) for each in alone) / 20_000
 
-        yield dict(
-            zip(("K", "mixture", "dearest"), (f"{layers[0]} and {layers[1]}", *ratio(run, dearest, 20_000)))
-        )
+def real_layers():
+    """A real K against the next whole one, which has as many layers, from the uniform state."""
+    for dim, layers in (1, 5.5), (2, 4.5), (2, 7.25):
+        models = [memagg.Model(K, dim) for K in (layers, math.ceil(layers))]
+        real, whole = median_cost([memagg.simulate(model, 1, memory="moving") for model in models], 20_000)
+        yield {"dim": dim, "K": layers, "real": real, "whole": whole}
+
+
+def solve(dim, layers, samples, steps):
+    """The time of ``solve_mean_field`` by samples, on 100 cells along each axis."""
+    model = memagg.Model(layers, dim)
+    uniform = np.ones((100,) * dim)
+    options = {"dt": 0.05, "samples": samples, "progress": False}
+    cost = seconds(lambda: memagg.solve_mean_field(model, uniform, 0.05 * steps, **options))
+    each = cost * 1e9 / (samples * steps)
+    sizes = {"dim": dim, "K": layers, "samples": samples, "steps": steps}
+    return sizes | {"seconds": round(cost, 2), "ns": round(each, 1)}
+
+
+def mean_field():
+    """A whole solution on the line and in the plane, and then shorter ones with other K and samples."""
+    solve(dim=1, layers=2, samples=10_000, steps=2)  # loads the modules
+    for dim in 1, 2:
+        yield solve(dim, layers=3, samples=200_000, steps=400)
+    for layers in 2, 4, 8, 16:
+        yield solve(1, layers, samples=200_000, steps=40)
+    for samples in 50_000, 800_000:
+        yield solve(1, layers=4, samples=samples, steps=40)
 
 
 def page():
-    """Model time per second of the page's simulator up to t = 200, and of that of release 0.1."""
-    old = subprocess.check_output(["git", "show", f"{RELEASE}:memagg/explorers/swarm.js"], text=True)
-    pace = """([Swarm, layers]) => {
-        const swarm = new (eval(Swarm))({layers, steepness: 2, radius: 0.05, dim: 2, seed: 1});
+    """Model time per second of the page's simulator, up to t = 200."""
+    pace = """(layers) => {
+        const { Swarm } = customElements.get("memagg-live");
+        const swarm = new Swarm({layers, steepness: 2, radius: 0.05, dim: 2, seed: 1});
         const began = performance.now();
         while (swarm.steps * swarm.dt < 200) swarm.step();
         return 200 / (performance.now() - began) * 1000;
@@ -154,13 +193,10 @@ def page():
     with sync_playwright() as playwright:
         tab = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         tab.emulate_media(reduced_motion="reduce")
-        tab.set_content(f"{memagg.explorers.Live()._repr_html_()}<script>window.Old = {old}</script>")
-        names = {"now": "customElements.get('memagg-live').Swarm", "0.1": "Old"}
+        tab.set_content(memagg.explorers.Live()._repr_html_())
         for layers in 1, 4, 8:
-            rounds = [
-                {key: tab.evaluate(pace, [name, layers]) for key, name in names.items()} for _ in range(3)
-            ]
-            yield {"K": layers, **pd.DataFrame(rounds).median().round()}
+            rounds = [tab.evaluate(pace, layers) for _ in range(3)]
+            yield {"K": layers, "pace": round(np.median(rounds))}
 
 
 def scale(series, model, dt, steps):
@@ -179,7 +215,7 @@ def scaling():
     for series, power in ("2-D, step ∝ R", 1), ("2-D, step 0.001", 0):
         for n in 400, 1600, 6400, 40_000:
             shrink = (400 / n) ** 0.5
-            steps = max(4000, 24_000_000 // n)  # each call needs a few hundred to tune its shell
+            steps = max(2500, 24_000_000 // n)  # each call needs a few hundred to tune its shell
             yield scale(series, memagg.Model(8, 2, n, 0.05 * shrink), 1e-3 * shrink**power, steps)
     for n in 400, 1600, 6400, 40_000:
         shrink = (400 / n) ** 0.5
@@ -206,13 +242,15 @@ def main():
     parser.add_argument("--out", type=Path, help="also write the results to this JSON file")
     out = parser.parse_args().out
     freud.parallel.set_num_threads(1)
-    processor = numba.core.codegen.ll.get_host_cpu_name()
+    processor = llvmlite.binding.get_host_cpu_name()
     results = {
         "machine": f"{platform.machine()} {processor}, NumPy {np.__version__}, numba {numba.__version__}",
         "step": [compare(dim, layers) for dim in (2, 1) for layers in (0, 1, 4, 8)],
         "smooth": list(smooth()),
         "density": list(density()),
         "mixed": list(mixed()),
+        "real": list(real_layers()),
+        "mean field": list(mean_field()),
         "page": list(page()),
         "scaling": list(scaling()),
         "start": start_up(),
@@ -221,7 +259,7 @@ def main():
     step = pd.DataFrame(results["step"]).set_index(["dim", "K"])
     print(results["machine"], "ns per agent and step:", step, sep="\n\n")
     print("\nAs multiples of memagg's time:", step.div(step.memagg, axis=0).round(1), sep="\n\n")
-    for name in "smooth", "density", "mixed", "page", "scaling", "tracks":
+    for name in "smooth", "density", "mixed", "real", "mean field", "page", "scaling", "tracks":
         print(f"\n{name}:", pd.DataFrame(results[name]), sep="\n")
     print("\nGrowth of the time per agent:", growth(results["scaling"]).to_string(), sep="\n")
     print(f"\nSeconds to a first run: {results['start']}")
