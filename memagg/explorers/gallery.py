@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from .. import _checks, plots, torus
-from ..chance import PAPER_SETTINGS, MinPoints, chance_level
+from ..chance import PAPER_SETTINGS, MinPoints, chance_level, warn_of_radius
 from ..clusters import find_clusters
 from ..model import Exponential, Model
 from ..particles.run import Run
@@ -41,10 +41,10 @@ def same_length() -> Explorer:
         left, right = figure.subplots(1, 2)
         t = np.linspace(0, 10, 300)
         for k, style in (1, ":"), (layers, "-"):
-            look = {"color": plots.colour(k), "ls": style}
+            line = {"color": plots.colour(k), "ls": style}
             model = Model(k, epsilon=length / k)
-            left.plot(t, memory.kernel(t, k, epsilon=length / k), label=f"$K={k}$", **look)
-            right.plot(t, 1e3 * memory.velocity_autocorrelation(t, model), **look)
+            left.plot(t, memory.kernel(t, k, epsilon=length / k), label=f"$K={k}$", **line)
+            right.plot(t, 1e3 * memory.velocity_autocorrelation(t, model), **line)
         left.axvline(length, color="k", ls="--", lw=1, label="mean lag")
         left.set(xlabel="time", ylabel=r"$\kappa(t)$")
         right.set(xlabel="time", ylabel="velocity correlation × 1000")
@@ -86,7 +86,7 @@ def gain() -> Explorer:
     def draw(figure: Figure, layers: int, steepness: float) -> None:
         ax = figure.subplots()
         modes = np.arange(1, 19)
-        model = Model(layers, 1, response=Exponential(steepness))
+        model = Model(layers, dim=1, response=Exponential(steepness))
         gains = np.array([stability.gain(model, n) for n in modes.tolist()])
         ax.bar(modes, gains, color=[plots.colour(layers) if each > 1 else "#bbbbbb" for each in gains])
         ax.axhline(1, color="k", ls="--", lw=1)
@@ -122,24 +122,30 @@ def dbscan(samples: Mapping[str, ArrayLike]) -> Explorer:
     )
 
 
+def _layers(run: Run) -> float:
+    """A run's K. That of a mixture is the length of its longest chain."""
+    return run.model.layers if isinstance(run.model, Model) else len(run.memory)
+
+
 def snapshots(runs: Sequence[Run], min_points: MinPoints = None) -> Explorer:
-    """Runs with different K, at the times that they all recorded."""
+    """Runs with different K, at the times that they all recorded. Clusters are found at the paper's eps."""
     runs = _checks.listed("runs", runs)
-    by_layers = {len(run.memory): run for run in runs if isinstance(run, Run)}
+    by_layers = {_layers(run): run for run in runs if isinstance(run, Run)}
     if len(by_layers) != len(runs) or len({tuple(run.times) for run in runs}) != 1:
         raise ValueError("runs must be results of simulate with different layers and the same record times.")
     times = runs[0].times.tolist()
+    for run in runs:
+        warn_of_radius(run.model.radius, run.model.dim, None)
 
-    def draw(figure: Figure, layers: int, time: float) -> None:
+    def draw(figure: Figure, layers: float, time: float) -> None:
         run = by_layers[layers]
         x = run.frames[times.index(time)]
         figure.set_size_inches((6.4, 3) if run.model.dim == 1 else (4.2, 4.2))
-        ax = plots.snapshot(
-            x, find_clusters(x, None, min_points), radius=run.model.radius, ax=figure.subplots()
-        )
-        ax.set_title(f"$K={layers}$, $t={time:g}$: {ax.get_title()}")
+        found = find_clusters(x, min_points=min_points)
+        ax = plots.snapshot(x, found, radius=run.model.radius, ax=figure.subplots())
+        ax.set_title(f"$K={layers:g}$, $t={time:g}$: {ax.get_title()}")
 
-    start = len(runs[len(runs) // 3].memory), times[-1]
+    start = _layers(runs[len(runs) // 3]), times[-1]
     return Explorer(
         "The agents, coloured by cluster", draw, {"layers K": list(by_layers), "time": times}, start
     )

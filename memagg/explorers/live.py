@@ -52,7 +52,7 @@ def follow(layers: int = 4, *, cluster: bool = True) -> page.Scene:
 
 
 def heap(layers: int = 6, critical: Mapping[int, float] | None = None) -> page.Scene:
-    """Drop resting agents into a moving crowd with 4 to 8 ``layers``.
+    """Drop a nucleus of resting agents into a moving crowd with 4 to 8 ``layers``.
 
     ``critical`` maps K to a theory's critical size, which the scene draws as a dashed line.
     """
@@ -61,4 +61,4 @@ def heap(layers: int = 6, critical: Mapping[int, float] | None = None) -> page.S
         for k, size in dict({} if critical is None else critical).items()
     }
     layers = _checks.whole("layers", layers, 4, 8)
-    return page.Scene("heap", "Drop a heap", layers=layers, critical=json.dumps(sizes))
+    return page.Scene("heap", "Drop a nucleus", layers=layers, critical=json.dumps(sizes))

@@ -14,6 +14,8 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 _IMPORT = re.compile(r'^import [^;]+ from "\./(\w+)\.js";\n', re.MULTILINE)
+_PNG = "data:image/png;base64,"
+_DENSITY = 2  # a picture's pixels to one of the page's, so that it is sharp on a dense screen
 
 
 def is_static() -> bool:
@@ -31,19 +33,26 @@ def widgets() -> Any:
 
 
 def picture(figure: Figure) -> str:
-    """A figure as a data URL. A small palette keeps a hundred of them within a megabyte."""
+    """A figure as a data URL, with twice the pixels each way. A small palette keeps it to some 20 kB."""
     figure.set_facecolor("white")
+    usual_dpi = figure.dpi
+    figure.set_dpi(_DENSITY * usual_dpi)
     canvas = FigureCanvasAgg(figure)  # not savefig, whose result a user's settings can crop or rescale
     canvas.draw()
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    figure.set_dpi(usual_dpi)
     packed = io.BytesIO()
     image.quantize(64, Image.Quantize.FASTOCTREE).save(packed, "png")
-    return "data:image/png;base64," + base64.b64encode(packed.getvalue()).decode()
+    return _PNG + base64.b64encode(packed.getvalue()).decode()
 
 
 def image_tag(source: str, alt: str) -> str:
-    """An image that shrinks to fit a phone."""
-    return f'<img src="{source}" alt="{html.escape(alt)}" style="max-width:100%">'
+    """An image that shrinks to fit a phone. A result of :func:`picture` has the size of its figure."""
+    width = ""
+    if source.startswith(_PNG):
+        image = Image.open(io.BytesIO(base64.b64decode(source.removeprefix(_PNG))))
+        width = f' width="{image.width // _DENSITY}"'
+    return f'<img src="{source}" alt="{html.escape(alt)}"{width} style="max-width:100%">'
 
 
 def _read(name: str) -> str:
@@ -63,7 +72,10 @@ def _modules(name: str, found: dict[str, str]) -> dict[str, str]:
 def assets(script: str) -> str:
     """The style sheet and a script, inline, since a page opened from a file cannot import modules."""
     code = "".join(_modules(script, {}).values())
-    return f'<style>{_read("style.css")}</style><script>(() => {{"use strict";{code}}})()</script>'
+    style = _read("style.css")
+    if resources.files(__package__).joinpath(f"scripts/{script}.css").is_file():  # rules for this scene alone
+        style += _read(f"scripts/{script}.css")
+    return f'<style>{style}</style><script>(() => {{"use strict";{code}}})()</script>'
 
 
 class Scene:

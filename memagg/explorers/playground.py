@@ -24,11 +24,14 @@ _RESPONSES: dict[str, Callable[[float], Any]] = {
     "1 / (1 + s^c)": lambda c: lambda s: 1 / (1 + s**c),
 }
 _WEIGHTS = {"top-hat": None, "tent": lambda u: 1 - u, "bell": lambda u: (1 - u**2) ** 2}
+_FRAME_SECONDS = 0.15  # of simulation between two pictures, at most
+_MOST_STEPS = 512  # between two pictures
 _PANELS: "weakref.WeakSet[Playground]" = weakref.WeakSet()
 _STATIC = "This panel needs a running Python. Download the notebooks, and open this one in JupyterLab."
 
 
-def _rates(name: str, text: str) -> Any:
+def _rates(name: str, text: str) -> float | list[float]:
+    """One number, or one for each layer, from a text box."""
     try:
         values = [float(word) for word in text.replace(",", " ").split()]
     except ValueError:
@@ -52,32 +55,35 @@ class Playground:
 
     def __init__(self) -> None:
         widgets = page.widgets()
-        slow = {"continuous_update": False}
+        on_release = {"continuous_update": False}
         self.controls = {
-            "layers": widgets.IntSlider(3, min=0, max=12, **slow),
-            "steepness": widgets.FloatSlider(2, min=0, max=5, step=0.1, **slow),
+            "layers": widgets.IntSlider(3, min=0, max=12, **on_release),
+            "steepness": widgets.FloatSlider(2, min=0, max=5, step=0.1, **on_release),
             "radius": widgets.FloatText(0.05, step=0.005),
             "dim": widgets.Dropdown(options=[1, 2, 3], value=2),
             "n_agents": widgets.BoundedIntText(400, min=1, max=5000),
             "response": widgets.Dropdown(options=list(_RESPONSES)),
             "weight": widgets.Dropdown(options=list(_WEIGHTS)),
-            "alpha": widgets.Text("1", **slow),
-            "epsilon": widgets.Text("1", **slow),
+            "alpha": widgets.Text("1", **on_release),
+            "epsilon": widgets.Text("1", **on_release),
             "dt": widgets.FloatText(0.01, step=0.001),
             "seed": widgets.IntText(0),
             "min_points": widgets.IntText(14),
         }
-        self._changed = self._fresh = self._valid = False
+        self._changed = False  # the controls hold values that the run has not taken over
+        self._fresh = False  # Reset was pressed, and has not yet been carried out
+        self._valid = False  # the last attempt to take them over or to advance succeeded
         self._busy = threading.Lock()
         self._thread: threading.Thread | None = None
         for name, control in self.controls.items():
-            control.description, control.style.description_width = name, "6.5em"
+            control.description = name
+            control.style.description_width = "6.5em"
             control.observe(self._change, "value")
         self.play = widgets.ToggleButton(description="Play")
         self.reset = widgets.Button(description="Reset")
         self.message = widgets.HTML()
         self.view = widgets.HTML()
-        self.play.observe(self._wake, "value")
+        self.play.observe(self._toggle, "value")
         self.reset.on_click(lambda _: self._change(fresh=True))
         panel = widgets.Box(list(self.controls.values()), layout={"flex_flow": "row wrap"})
         self.widget = widgets.VBox([panel, widgets.HBox([self.play, self.reset]), self.message, self.view])
@@ -113,14 +119,16 @@ class Playground:
         )
         self._min_points = _checks.whole("min_points", value["min_points"], 1)
         same_crowd = not fresh and self.run.positions.shape == (model.n_agents, model.dim)
-        start = self.run if same_crowd and self.run.seed[0] == value["seed"] else None
-        seed = None if start else value["seed"]
-        self.run = simulate(model, start.time if start else 0, value["dt"], seed, start=start, progress=False)
+        if same_crowd and self.run.seed[0] == value["seed"]:
+            self.run = simulate(model, self.run.time, value["dt"], start=self.run, progress=False)
+        else:
+            self.run = simulate(model, 0, value["dt"], value["seed"], progress=False)
         try:
             self._gains = [gain(model, n) for n in range(1, 9)]
         except ValueError:  # the agents can still be simulated
             self._gains = []
-        self._steps, self._valid = 1, True
+        self._steps = 1
+        self._valid = True
 
     def _show(self) -> None:
         run = self.run
@@ -135,20 +143,48 @@ class Playground:
         right.axhline(1, color="k", ls="--", lw=1)
         title = "A mode above 1 grows" if self._gains else "The gain is out of range"
         right.set(xlabel="mode", ylabel="predicted gain", title=title)
-        self.view.value = page.image_tag(
-            page.picture(figure), f"{left.get_title()}, beside the gain of each mode"
-        )
+        about = f"{left.get_title()}, beside the gain of each mode"
+        self.view.value = page.image_tag(page.picture(figure), about)
 
     def _change(self, _: Any = None, fresh: bool = False) -> None:
-        self._fresh, self._changed = self._fresh or fresh, True
+        if fresh:
+            self._fresh = True
+        self._changed = True
         self._wake()
 
-    def _wake(self, _: Any = None) -> None:
+    def _toggle(self, _: Any) -> None:
         self.play.description = "Pause" if self.play.value else "Play"
+        if self.play.value and not self._valid:
+            self._changed = True  # try the controls again
+        self._wake()
+
+    def _wake(self) -> None:
+        """Start the background thread, unless it is running."""
         with self._busy:
             if self._thread is None:
                 self._thread = threading.Thread(target=self._work, daemon=True)
                 self._thread.start()
+
+    def _take_over_changes(self) -> None:
+        """Apply the controls. A Reset that an invalid field holds up waits until the field is mended."""
+        self._changed = False
+        fresh = self._fresh
+        self._fresh = False
+        try:
+            self._configure(fresh)
+        except Exception:
+            self._fresh |= fresh
+            raise
+
+    def _advance(self) -> None:
+        """Simulate up to the next picture, and adjust the number of steps to the time that they took."""
+        run = self.run
+        began = time.perf_counter()
+        self.run = simulate(run.model, (run.step + self._steps) * run.dt, start=run, progress=False)
+        if time.perf_counter() - began < _FRAME_SECONDS:
+            self._steps = min(2 * self._steps, _MOST_STEPS)
+        else:
+            self._steps = max(1, self._steps // 2)
 
     def _work(self) -> None:
         while True:
@@ -158,20 +194,15 @@ class Playground:
                     return
             try:
                 if self._changed:
-                    fresh, self._changed, self._fresh = self._fresh, False, False
-                    self._configure(fresh)
+                    self._take_over_changes()
                 else:
-                    began, run = time.perf_counter(), self.run
-                    self.run = simulate(
-                        run.model, (run.step + self._steps) * run.dt, start=run, progress=False
-                    )
-                    quick = time.perf_counter() - began < 0.15
-                    self._steps = min(2 * self._steps, 512) if quick else max(1, self._steps // 2)
+                    self._advance()
                 self._show()
                 self.message.value = ""
             except Exception as error:  # on this thread nobody else would see it
                 self._valid = False
                 self.message.value = f'<b role="alert">{html.escape(str(error))}</b>'
+                self.play.value = False
 
     def wait(self) -> Run:
         """Pause, let the background work finish, and return the run."""

@@ -12,7 +12,8 @@ from memagg import explorers
 
 
 def snapshots(dim):
-    return explorers.snapshots([memagg.simulate(memagg.Model(K, dim), 2, record=[0, 2]) for K in (0, 1)])
+    runs = [memagg.simulate(memagg.Model(K, dim), 2, record=[0, 2]) for K in (0, 1)]
+    return explorers.snapshots(runs, min_points=20)
 
 
 def dbscan():
@@ -30,6 +31,17 @@ def test_each_slider_redraws(make):
         before = view.value
         slider.index = (slider.index + 1) % len(slider.options)
         assert view.value != before and "image/png" in view.value
+
+
+def test_snapshots_warn_of_a_radius_that_their_clusters_ignore():
+    run = memagg.simulate(memagg.Model(1, radius=0.12), 0.1, record=[0.1])
+    with pytest.warns(UserWarning, match="eps=0.12"):
+        explorers.snapshots([run])
+
+
+def test_snapshots_keep_a_real_number_of_layers_apart_from_the_next_whole_one():
+    runs = [memagg.simulate(memagg.Model(K), 0.1, record=[0.1]) for K in (4.5, 5)]
+    assert explorers.snapshots(runs).controls["layers K"] == [4.5, 5]
 
 
 def test_a_readers_text_stays_text():
@@ -130,3 +142,33 @@ def test_a_playground_that_is_left_stops_working(playground, leave):
     leave(playground)
     thread.join(60)
     assert not thread.is_alive()
+
+
+def test_a_reset_waits_for_an_invalid_field(playground):
+    playground.run = memagg.simulate(playground.run.model, 1, 0.01)
+    playground.controls["radius"].value = 0.6
+    playground.reset.click()
+    assert playground.wait().time == 1
+    playground.controls["radius"].value = 0.05
+    assert playground.wait().time == 0
+
+
+def test_the_button_says_play_once_an_error_has_stopped_the_panel(playground):
+    playground.play.value = True
+    playground.controls["radius"].value = 0.6
+    for _ in range(2):  # the second time, Play is pressed while the field is still invalid
+        if thread := playground._thread:
+            thread.join(60)
+        assert playground.play.description == "Play" and "radius" in playground.message.value
+        playground.play.value = True
+
+
+def test_a_picture_has_two_pixels_to_each_of_the_pages(show):
+    explorer = explorers.Explorer("", lambda figure, width: figure.set_figwidth(width), {"width": [3, 5]})
+    scene = show(explorer)
+    scene.get_by_role("slider").press("End")
+    scene.page.evaluate(
+        "tag => document.body.insertAdjacentHTML('beforeend', tag)", explorer.widget.children[-1].value
+    )
+    sizes = "[...document.images].map(image => [image.width, image.naturalWidth]).join(' ')"
+    scene.page.wait_for_function(f"{sizes} === '600,1200 360,720'", polling=20)

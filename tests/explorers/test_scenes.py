@@ -2,6 +2,7 @@
 
 import base64
 import io
+import itertools
 import json
 import re
 
@@ -77,13 +78,13 @@ def test_a_gentle_throw_is_caught_and_a_hard_one_coasts_through(show):
     assert max(seen) > 30 and seen[-1] < 10
 
 
-def test_a_small_heap_dissolves_and_a_large_one_grows(show):
+def test_a_small_nucleus_dissolves_and_a_large_one_grows(show):
     scene = show(explorers.heap(7, {7: 8.5}), **PHONE)
-    scene.get_by_label("heap of").fill("3")
+    scene.get_by_role("slider", name="agents").fill("3")
     press(scene, "Drop it in the middle")
     wait(scene, 3)
     assert "has dissolved" in status(scene) and "theory's critical size (dashed) is 8.5" in status(scene)
-    scene.get_by_label("heap of").fill("14")
+    scene.get_by_role("slider", name="agents").fill("14")
     scene.get_by_label("speed").fill("150")
     box = scene.locator("canvas").bounding_box()
     scene.page.touchscreen.tap(box["x"] + box["width"] / 4, box["y"] + box["height"] / 4)
@@ -94,12 +95,71 @@ def test_a_small_heap_dissolves_and_a_large_one_grows(show):
     )
 
 
-def test_a_heaps_members_stay_marked_when_they_scatter(show):
+def test_a_fate_is_kept_and_is_that_of_the_dropped_agents(show):
+    scene = show(explorers.heap(4))
+    scene.get_by_label("speed").fill("150")
+    fates = set()
+    for size in "3355559":
+        scene.get_by_role("slider", name="agents").fill(size)
+        press(scene, "Drop it in the middle")
+        seen = scene.evaluate(
+            "s => Array.from({length: 30}, () => (wait(1 / 15), s.find('.status').textContent))"
+        )
+        story = [
+            fate for fate, _ in itertools.groupby(re.search(r"nucleus (\w+ \w+)", each)[1] for each in seen)
+        ]
+        assert len(set(story) - {"is undecided"}) <= 1 and "is undecided" not in story[1:]
+        if story[-1] == "is growing":
+            assert scene.evaluate("s => s.nucleus.members.some(i => s.clusters.labels[i] >= 0)")
+        fates.add(story[-1])
+    assert fates >= {"has dissolved", "is growing"}
+
+
+def test_a_drop_starts_a_paused_scene_and_never_lands_on_a_cluster(show):
+    scene = show(explorers.heap(6), reduced_motion="reduce")
+    size = scene.get_by_role("slider", name="agents")
+    assert size.input_value() == "5"
+    size.fill("20")
+    press(scene, "Drop it in the middle")
+    wait(scene, 3)
+    assert "is growing" in status(scene)
+    size.fill("5")
+    press(scene, "Drop it in the middle")
+    assert int(re.search(r"is undecided: (\d+) at rest", status(scene))[1]) < 8
+
+
+@pytest.mark.parametrize("how", ["button", "click"])
+def test_the_next_agent_after_a_kick_has_its_noise(show, how):
+    scene = show(explorers.follow(4))
+    press(scene, "Kick it")
+    if how == "button":
+        press(scene, "Another agent")
+    else:
+        scene.locator("canvas").click()
+    assert "so its noise is" in status(scene) and scene.get_by_role("combobox").input_value() == "on"
+
+
+@pytest.mark.parametrize("width", [260, 320, 390])
+def test_three_boxes_stand_level(show, width):
+    scene = show(explorers.opening(), viewport={"width": width, "height": 800}, reduced_motion="reduce")
+    scene.page.add_style_tag(content="body { font: 20px sans-serif }")  # so that the longest title wraps
+    assert len({canvas.bounding_box()["y"] for canvas in scene.locator("canvas").all()}) == 1
+
+
+def test_a_paused_scene_follows_a_change_of_theme(show):
+    scene = show(explorers.Live(), reduced_motion="reduce")
+    scene.page.add_style_tag(content="[data-theme=dark] { color: white }")
+    before = picture(scene)
+    scene.page.evaluate("document.documentElement.dataset.theme = 'dark'")
+    assert picture(scene) != before
+
+
+def test_dropped_agents_stay_marked_when_they_scatter(show):
     scene = show(explorers.heap(8))
-    scene.get_by_label("heap of").fill("3")
+    scene.get_by_role("slider", name="agents").fill("3")
     press(scene, "Drop it in the middle")
     wait(scene, 2)
-    places = scene.evaluate("s => s.heap.members.map(i => [...s.swarms[0].x.subarray(2 * i, 2 * i + 2)])")
+    places = scene.evaluate("s => s.nucleus.members.map(i => s.nucleus.position(i))")
     pixels = plt.imread(io.BytesIO(base64.b64decode(picture(scene).split(",")[1])))
     rows, columns = np.nonzero((abs(pixels - to_rgba("#d55e00")) < 0.05).all(axis=2))
     marked = np.column_stack([columns, len(pixels) - rows]) / len(pixels)
@@ -110,7 +170,7 @@ def test_a_heaps_members_stay_marked_when_they_scatter(show):
 
 @pytest.mark.parametrize(
     "preset, fewest, most",
-    [("Short memory", 5, 14), ("Moderate memory", 1, 4), ("Long memory", 0, 1), ("Printed G", 0, 1)],
+    [("Short memory", 5, 14), ("Moderate memory", 1, 4), ("Long memory", 0, 1), ("Gentle response", 0, 1)],
 )
 def test_presets_show_their_regimes(show, preset, fewest, most):
     scene = show(explorers.Live())
@@ -175,6 +235,27 @@ def test_a_link_shows_the_same_scene(show):
     for each in scene, linked:
         wait(each, 1)
     assert picture(linked) == picture(scene) and status(linked) == status(scene)
+
+
+def test_kept_agents_come_with_a_notice_that_a_link_will_not_keep_them(show):
+    scene = show(explorers.Live(), query="?change=keep")
+    wait(scene, 1)
+    expect(scene.locator(".notice")).to_be_empty()
+    scene.get_by_label("layers K").fill("8")
+    expect(scene.locator(".notice")).to_contain_text("A link, like the Python code, starts with new ones")
+    press(scene, "Reset")
+    expect(scene.locator(".notice")).to_be_empty()
+
+
+@pytest.mark.parametrize("typed, runs", [("-1", 7), ("1.5", 7), ("", 7), ("3000000000", 7), ("1e3", 1000)])
+def test_the_seed_in_the_box_is_the_one_that_runs(show, typed, runs):
+    scene = show(explorers.Live(seed=7), reduced_motion="reduce")
+    box = scene.get_by_label("seed")
+    box.fill(typed)
+    assert ("so seed 7 runs on" in scene.inner_text()) == (runs == 7)
+    box.blur()
+    assert box.input_value() == str(runs)
+    assert scene.evaluate("live => live.swarm.model.seed") == runs
 
 
 def test_a_drag_changes_the_address_once(show):
@@ -271,7 +352,7 @@ def tries(show, root):
     cells = json.loads((root / "book/playground.ipynb").read_text("utf-8"))["cells"]
     text = "".join(line for cell in cells for line in cell["source"])
     items = re.split(r"^\*\*\d\. ", text, flags=re.MULTILINE)[1:]
-    assert len(items) == 6 and all("{dropdown} Answer" in item for item in items)
+    assert len(items) == 5 and all("{dropdown} Answer" in item for item in items)
 
     def tries(number):
         links = re.findall(r'href="(\?.*?)"', items[number - 1])
@@ -325,19 +406,8 @@ def test_try_keeping_the_agents(tries):
     assert at(scene, 600) == (0, 0)
 
 
-def test_try_the_two_starts(tries):
-    resting, moving = tries(5)
-    assert at(resting, 400)[0] == 1 and at(moving, 400) == (0, 0)
-    for scene, expected in (resting, 2), (moving, 0):
-        gathered = 0
-        for seed in range(12):
-            scene.get_by_label("seed").fill(str(seed))
-            gathered += at(scene, 400)[0] > 0
-        assert gathered == expected
-
-
 def test_try_faster_forgetting(tries):
-    usual, faster = tries(6)
+    usual, faster = tries(5)
     assert at(usual, 300) == (0, 0)
     clusters, inside = at(faster, 300)
     assert clusters >= 3 and inside > 70

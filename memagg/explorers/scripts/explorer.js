@@ -12,6 +12,10 @@ for (const explorer of document.querySelectorAll("memagg-explorer:not([data-read
     }
     explorer.querySelector("img")?.setAttribute("src", states[index]);
   };
+  const image = /** @type {HTMLImageElement} */ (explorer.querySelector("img"));
+  image.addEventListener("load", () => {
+    image.width = image.naturalWidth / 2; // page.picture draws twice the pixels each way
+  });
   explorer.addEventListener("input", show);
   show();
 }

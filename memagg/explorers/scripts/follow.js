@@ -54,9 +54,13 @@ class Follow extends Scene {
     this.follow(gaps.indexOf(Math.min(...gaps)));
   }
 
-  /** @param {number} agent */
-  follow(agent) {
+  /**
+   * Follow an agent from here on. Its noise is on unless asked otherwise, whatever the last one's was.
+   * @param {number} agent
+   */
+  follow(agent, noise = "on") {
     this.agent = agent;
+    this.set({ noise });
     this.trail = [this.position(agent)];
     this.changed("noise");
   }
@@ -87,8 +91,7 @@ class Follow extends Scene {
     if (name === "kick") chain[layers - 1] = 0.5;
     else chain.fill(THROWS[name === "hard" ? "hard" : "gentle"] / layers);
     swarm.review();
-    this.set({ noise: name === "kick" ? "off" : "on" });
-    this.follow(this.agent);
+    this.follow(this.agent, name === "kick" ? "off" : "on");
     this.play(true);
   }
 

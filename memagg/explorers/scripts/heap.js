@@ -1,121 +1,163 @@
-// Put resting agents down in a moving crowd, and see whether the heap grows.
+// Put resting agents down in a moving crowd, and see whether that nucleus grows.
 import { Arena, COLOURS, distance } from "./arena.js";
 import { chart, rule } from "./chart.js";
 import { Clusters } from "./clusters.js";
 import { buttonsHtml, controlsHtml, define } from "./controls.js";
 import { Scene } from "./scene.js";
-import { Swarm } from "./swarm.js";
+import { Swarm, wrap } from "./swarm.js";
 
 const HEAP_CONTROLS = {
-  size: { label: "heap of", min: 3, max: 20 },
+  size: { label: "agents", min: 3, max: 20 },
   layers: { label: "layers K", min: 4, max: 8 },
   pace: { label: "speed", min: 5, max: 150, step: 5 },
 };
+const DISSOLVED = 2; // agents at rest in the ring; chance alone often leaves as many there
+const ESTABLISHED = 15; // well above the critical size at every K of the slider
+const UNDECIDED = "is undecided";
+
+/** Some dropped agents, and those that come to rest with them. */
+class Nucleus {
+  fate = UNDECIDED;
+  /** @type {number[][]} the time since the drop, and the number at rest */
+  sizes = [];
+
+  /**
+   * @param {Swarm} swarm
+   * @param {number} size
+   * @param {number[]} centre
+   */
+  constructor(swarm, size, centre) {
+    const loneliest = [...swarm.count.keys()].sort((a, b) => swarm.count[a] - swarm.count[b]);
+    this.swarm = swarm;
+    this.members = loneliest.slice(0, size);
+    this.centre = centre;
+    this.reach = 1.5 * swarm.model.radius;
+    swarm.putDown(this.members, centre, swarm.model.radius / Math.SQRT2);
+  }
+
+  get dissolved() {
+    return this.fate === "has dissolved";
+  }
+
+  /** @param {number} i */
+  position(i) {
+    return [...this.swarm.x.subarray(2 * i, 2 * i + 2)];
+  }
+
+  /**
+   * Is this agent in the ring, and would it also come to rest there?
+   * @param {number} i
+   */
+  holds(i) {
+    const here = this.position(i);
+    const restingPoint = this.swarm.coast(i).map((way, c) => here[c] + way);
+    return [here, restingPoint].every((point) => distance(point, this.centre) < this.reach);
+  }
+
+  /**
+   * Move the ring to the middle of these agents.
+   * @param {number[]} agents
+   */
+  centreOn(agents) {
+    this.centre = this.centre.map((middle, c) => {
+      const offsets = agents.map((i) => wrap(this.position(i)[c] - middle + 0.5) - 0.5);
+      return wrap(middle + offsets.reduce((sum, offset) => sum + offset) / agents.length);
+    });
+  }
+
+  /** Count it again. A fate is final, since a cluster that forms here later is another one. */
+  update() {
+    if (this.dissolved) return;
+    const resting = [...this.swarm.count.keys()].filter((i) => this.holds(i));
+    const stayed = resting.filter((i) => this.members.includes(i));
+    if (stayed.length) this.centreOn(stayed);
+    if (this.sizes.length > 400) this.sizes = this.sizes.filter((_, k) => k % 2 === 0);
+    this.sizes.push([this.swarm.time, resting.length]);
+    if (this.fate !== UNDECIDED) return;
+    if (resting.length <= DISSOLVED || !stayed.length) this.fate = "has dissolved";
+    else if (resting.length >= Math.max(ESTABLISHED, this.sizes[0][1] + 2)) this.fate = "is growing";
+  }
+
+  toString() {
+    const [age, size] = this.sizes[this.sizes.length - 1];
+    const count = this.dissolved ? "" : `: ${size} at rest`;
+    return `After ${Math.floor(age)} time units the nucleus ${this.fate}${count}.`;
+  }
+}
 
 class Heap extends Scene {
   seed = 0;
-  /** @type {{centre: number[], members: number[], since: number, sizes: number[][]} | undefined} */
-  heap;
+  /** @type {Nucleus | undefined} */
+  nucleus;
 
   build() {
     this.innerHTML = `<div class="panes"><div><canvas role="img"></canvas></div>
       <div><div class="sizes"></div>${controlsHtml(HEAP_CONTROLS)}
-      ${buttonsHtml({ drop: "Drop it in the middle", play: "", clear: "Clear" })}</div></div>
-      <p class="status"></p><p class="note">Or click or touch the crowd, to drop the heap there.
-      The agents that you dropped are circled.</p>`;
+      ${buttonsHtml({ drop: "Drop it in the middle", play: "" })}</div></div>
+      <p class="status"></p><p class="note">Or click or touch the crowd, to drop the nucleus there.
+      Each drop takes a new crowd, and the agents that you dropped are circled.</p>`;
     const arena = new Arena(this.find("canvas"));
     this.arena = arena;
     this.find("canvas").addEventListener("click", (event) => this.drop(arena.locate(event)));
-    this.set({ layers: this.dataset.layers, size: 6, pace: 30 });
+    this.set({ layers: this.dataset.layers, size: 5, pace: 30 });
     this.changed("layers");
+  }
+
+  newCrowd() {
+    this.begin([new Swarm({ layers: this.number("layers"), start: "moving", seed: this.seed++ })]);
+    this.clusters = new Clusters(this.swarms[0]);
+    this.nucleus = undefined;
   }
 
   /** @param {string} name */
   changed(name) {
     if (name !== "layers") return;
-    this.begin([new Swarm({ layers: this.number("layers"), start: "moving", seed: this.seed++ })]);
-    this.clusters = new Clusters(this.swarms[0]);
-    this.heap = undefined;
+    this.newCrowd();
     this.draw();
   }
 
   /** @param {string} name */
   pressed(name) {
     if (name === "drop") this.drop([0.5, 0.5]);
-    if (name === "clear") this.changed("layers");
     super.pressed(name);
   }
 
   /** @param {number[]} centre */
   drop(centre) {
-    const swarm = this.swarms[0];
-    const loneliest = [...swarm.count.keys()].sort((a, b) => swarm.count[a] - swarm.count[b]);
-    const members = loneliest.slice(0, this.number("size"));
-    swarm.putDown(members, centre, swarm.model.radius / Math.SQRT2);
-    this.heap = { centre, members, since: swarm.time, sizes: [] };
+    this.newCrowd(); // or it could land on a cluster, and seem to beat the critical size
+    this.nucleus = new Nucleus(this.swarms[0], this.number("size"), centre);
     this.draw();
-  }
-
-  /**
-   * How many agents near a point would come to rest near it too.
-   * @param {number[]} centre
-   */
-  settled(centre) {
-    const swarm = this.swarms[0];
-    const reach = 1.5 * swarm.model.radius;
-    return [...swarm.count.keys()].filter((i) => {
-      const here = swarm.x.subarray(2 * i, 2 * i + 2);
-      return (
-        distance(here, centre) < reach &&
-        distance(
-          swarm.coast(i).map((way, c) => here[c] + way),
-          centre,
-        ) < reach
-      );
-    }).length;
+    this.play(true);
   }
 
   draw() {
-    const { arena, clusters, heap } = this;
+    const { arena, clusters, nucleus } = this;
     if (!arena || !clusters) return;
-    const swarm = this.swarms[0];
-    const critical = JSON.parse(this.dataset.critical ?? "{}")[swarm.model.layers];
-    let status = "No heap yet.";
-    if (heap) {
-      const age = swarm.time - heap.since;
-      const size = this.settled(heap.centre);
-      if (heap.sizes.length > 400) heap.sizes = heap.sizes.filter((_, k) => k % 2 === 0);
-      heap.sizes.push([age, size]);
-      const first = heap.sizes[0][1];
-      const fate =
-        size <= 2 ? "has dissolved" : size >= Math.max(15, first + 2) ? "is growing" : "is undecided";
-      status = `After ${Math.floor(age)} time units the heap ${fate}: ${size} at rest.`;
-    }
+    nucleus?.update();
+    const status = String(nucleus ?? "No nucleus yet.");
+    const critical = JSON.parse(this.dataset.critical ?? "{}")[clusters.swarm.model.layers];
     const predicted = critical ? ` The theory's critical size (dashed) is ${critical.toFixed(1)}.` : "";
     this.find(".status").textContent = status + predicted;
     clusters.update();
     arena.show(clusters, `400 moving agents with ${clusters}. ${status}`);
-    if (heap) {
-      arena.ring(heap.centre, 1.5 * swarm.model.radius, { colour: COLOURS[6], width: 2 });
-      for (const i of heap.members)
-        arena.ring([swarm.x[2 * i], swarm.x[2 * i + 1]], 0.011, { colour: COLOURS[6] });
+    if (nucleus) {
+      const colour = COLOURS[6];
+      if (!nucleus.dissolved) arena.ring(nucleus.centre, nucleus.reach, { colour, width: 2 });
+      for (const i of nucleus.members) arena.ring(nucleus.position(i), 0.011, { colour });
     }
 
-    const sizes = heap?.sizes ?? [[0, 0]];
+    const sizes = nucleus?.sizes ?? [[0, 0]];
     const right = Math.max(100, sizes[sizes.length - 1][0]);
-    const top = Math.max(22, ...sizes.map(([, size]) => size));
     const frame = {
       title: "agents at rest in the ring",
       across: "time since the drop",
       right,
-      top,
+      top: Math.max(22, ...sizes.map(([, size]) => size)),
       height: 170,
+      text: `The size of the nucleus against time. ${status}`,
     };
     const level = critical ? [rule([0, critical], [right, critical])] : [];
-    chart(this.find(".sizes"), { ...frame, text: `The size of the heap against time. ${status}` }, [
-      { points: sizes, colour: COLOURS[6], as: "line" },
-      ...level,
-    ]);
+    chart(this.find(".sizes"), frame, [{ points: sizes, colour: COLOURS[6], as: "line" }, ...level]);
   }
 }
 define("memagg-heap", Heap);

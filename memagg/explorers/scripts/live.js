@@ -26,13 +26,17 @@ const PRESETS = {
   short: { text: "Short memory", layers: 1, steepness: 2 },
   moderate: { text: "Moderate memory", layers: 4, steepness: 2 },
   long: { text: "Long memory", layers: 8, steepness: 2 },
-  printed: { text: "Printed G", layers: 4, steepness: 1 },
+  gentle: { text: "Gentle response", layers: 4, steepness: 1 },
 };
 const MODES = [1, 2, 3, 4, 5, 6, 7, 8];
+const SCENE_LINK = 'a[href^="?"]'; // in the page's text, a link that sets up the playground
+const KEPT =
+  "These agents were kept from other settings. A link, like the Python code, starts with new ones.";
 
 class Live extends Scene {
   static Swarm = Swarm;
   static Clusters = Clusters;
+  seed = 0; // the last valid one in its box
   /** @type {number[][]} time, clusters and outliers */
   history = [];
   /** @type {number[][]} for these agents, and for infinitely many */
@@ -51,18 +55,79 @@ class Live extends Scene {
 
   build() {
     const presets = Object.fromEntries(Object.entries(PRESETS).map(([name, { text }]) => [name, text]));
-    this.innerHTML = `<div class="panes wide"><div class="crowd"><canvas role="img"></canvas><p class="status"></p></div>
+    this.innerHTML = `<div class="question" tabindex="-1" hidden></div>
+      <div class="panes wide"><div class="crowd"><canvas role="img"></canvas><p class="status"></p></div>
       <div class="plots"><div class="clusters"></div><div class="outliers"></div><div class="gains"></div></div>
       <div class="settings">
       ${buttonsHtml({ play: "", reset: "Reset", ...presets, python: "Copy Python" })}
-      ${controlsHtml(LIVE_CONTROLS)}<p class="copied" role="status"></p><pre hidden></pre></div></div>`;
+      ${controlsHtml(LIVE_CONTROLS)}<p class="notice note" role="status"></p>
+      <p class="copied" role="status"></p><pre hidden></pre></div></div>`;
     this.arena = new Arena(this.find("canvas"));
-    const { layers, dim, seed } = this.dataset;
-    this.set({ ...USUAL, pace: 60, layers, dim, seed });
-    const linked = this.ownsAddress ? readAddress(LIVE_CONTROLS) : {};
-    this.set(linked);
-    this.set({ radius: linked.radius ?? this.usualRadius() });
+    this.field("seed").addEventListener("change", () => this.set({ seed: this.seed }));
+    this.load(this.ownsAddress ? location.search : "");
     this.restart(false);
+    if (!this.ownsAddress) return;
+    document.addEventListener("click", (event) => this.followLink(event));
+    addEventListener("DOMContentLoaded", () => {
+      const links = [...document.querySelectorAll(SCENE_LINK)];
+      const followed = links.find((link) => link.getAttribute("href") === location.search);
+      if (followed) this.quote(followed);
+    });
+  }
+
+  /**
+   * Set the controls that an address names, and put all the others back.
+   * @param {string} query
+   */
+  load(query) {
+    const { layers, dim, seed } = this.dataset;
+    const linked = readAddress(LIVE_CONTROLS, query);
+    this.set({ ...USUAL, pace: 60, change: "restart", layers, dim, seed, ...linked });
+    this.set({ radius: linked.radius ?? this.usualRadius() });
+    this.seed = this.number("seed");
+  }
+
+  /** @param {MouseEvent} event */
+  followLink(event) {
+    const link = event.target instanceof Element && event.target.closest(SCENE_LINK);
+    const forAnotherTab = event.ctrlKey || event.metaKey || event.shiftKey;
+    if (!link || forAnotherTab) return;
+    event.preventDefault();
+    this.load(link.getAttribute("href") ?? "");
+    this.changed("reset");
+    this.play(true);
+    if (!this.contains(link)) this.quote(link);
+  }
+
+  /**
+   * Bring the reader to the scene, with a copy of the link's paragraph and its folded answer above it.
+   * @param {Element} link
+   */
+  quote(link) {
+    const paragraph = link.closest("p") ?? link;
+    const next = paragraph.nextElementSibling;
+    const parts = next?.matches("details") ? [paragraph, next] : [paragraph];
+    const question = this.find(".question");
+    question.innerHTML = buttonsHtml({ back: "Back to the questions" });
+    question.prepend(...parts.map((part) => part.cloneNode(true)));
+    question.hidden = false;
+    this.field("back").addEventListener("click", () => {
+      /** @type {HTMLElement} */ (link).focus({ preventScroll: true });
+      paragraph.scrollIntoView({ block: "center" });
+    });
+    question.focus({ preventScroll: true });
+    this.scrollIntoView();
+  }
+
+  /** Take the seed from its box, or else say why not. Leaving the box puts the running seed back. */
+  acceptSeed() {
+    const typed = this.field("seed").valueAsNumber;
+    const valid = allows(LIVE_CONTROLS.seed, String(typed));
+    if (valid) this.seed = typed;
+    else
+      this.find(".notice").textContent = `A seed is a whole number from 0 to ${LIVE_CONTROLS.seed.max}, \
+so seed ${this.seed} runs on.`;
+    return valid;
   }
 
   usualRadius() {
@@ -71,8 +136,7 @@ class Live extends Scene {
 
   options() {
     const numbers = Object.keys(USUAL).map((name) => [name, this.number(name)]);
-    const seed = allows(LIVE_CONTROLS.seed, this.field("seed").value) ? this.number("seed") : 0;
-    return { ...Object.fromEntries(numbers), seed, start: this.field("start").value };
+    return { ...Object.fromEntries(numbers), seed: this.seed, start: this.field("start").value };
   }
 
   /** @param {boolean} keep */
@@ -87,6 +151,7 @@ class Live extends Scene {
     }
     this.begin([swarm]);
     this.clusters = clusters;
+    this.find(".notice").textContent = keep ? KEPT : "";
     this.find(".copied").textContent = ""; // that code was for the scene before
     this.find("pre").hidden = true;
     const infinite = { ...swarm.model, agents: Number.POSITIVE_INFINITY };
@@ -96,6 +161,7 @@ class Live extends Scene {
 
   /** @param {string} name */
   changed(name) {
+    if (name === "seed" && !this.acceptSeed()) return;
     if (name === "dim") this.set({ radius: this.usualRadius() });
     const sameCrowd = ["layers", "steepness", "radius", "alpha"].includes(name);
     if (name !== "pace" && name !== "change")

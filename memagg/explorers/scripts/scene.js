@@ -20,12 +20,16 @@ export class Scene extends Panel {
     this.watcher.observe(this);
     this.sizer = new ResizeObserver(() => this.draw());
     this.sizer.observe(this);
+    // A canvas keeps the colours that it was drawn in, when the theme changes for the reader or for print.
+    this.themeWatcher = new MutationObserver(() => this.draw());
+    this.themeWatcher.observe(document.documentElement, { attributeFilter: ["data-theme"] });
     this.play(this.playing);
   }
 
   disconnectedCallback() {
     this.watcher?.disconnect();
     this.sizer?.disconnect();
+    this.themeWatcher?.disconnect();
     cancelAnimationFrame(this.request);
   }
 

@@ -2,11 +2,12 @@
 import { allows } from "./controls.js";
 
 /**
- * The values in the page's address that their controls allow. Anything else is ignored.
+ * The values in an address that their controls allow. Anything else is ignored.
  * @param {Record<string, import("./controls.js").Control>} controls
+ * @param {string} query by default the page's own
  */
-export function readAddress(controls) {
-  const given = [...new URLSearchParams(location.search)];
+export function readAddress(controls, query = location.search) {
+  const given = [...new URLSearchParams(query)];
   return Object.fromEntries(
     given.filter(([name, text]) => Object.hasOwn(controls, name) && allows(controls[name], text)),
   );
