@@ -1,75 +1,146 @@
 """Tracks as people have them, turned into checked rows."""
 
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .. import _checks
 from .._machine import fits_in_memory
+from .columns import AXES, NAME_THEM, READ_CSV, USUAL_NAMES, in_order, listing, select
 
 BYTES_PER_ROW = 1000  # above the peak that the benchmark measures
-USUAL_NAMES = {  # in order of preference: TrackMate's ID names a spot, and its TRACK_ID the animal
-    "frame": ["frame", "frames"],
-    "animal": ["animal", "track_id", "particle", "track", "trajectory", "individual", "individuals", "id"],
-    **{axis: [axis, f"position_{axis}", f"pos_{axis}"] for axis in "xyz"},
-}
-READ_CSV = (
-    "Check read_csv's sep, decimal, thousands, na_values and encoding. "
-    "Lines of titles or units need skiprows, which for TrackMate is skiprows=[1, 2, 3]."
-)
+_DATE_OR_CLOCK = re.compile(r"\d+:\d\d|\d+([-/.])\w+\1\d+")
 
 
 def _from_array(tracks: Any) -> pd.DataFrame:
-    x = np.asanyarray(tracks)
+    wanted = "a Run, a DataFrame, numbers of shape (frames, animals, d ≤ 3), or a list of such films"
+    if hasattr(tracks, "dims"):
+        tracks = in_order(tracks)
+    try:
+        x = np.asanyarray(tracks)
+    except ValueError:
+        raise TypeError(f"tracks must be {wanted}. Its frames differ in shape; fill gaps with NaN.") from None
     if x.ndim != 3 or x.shape[2] not in (1, 2, 3) or x.dtype.kind not in "iuf":
-        raise TypeError("tracks must be a Run, a DataFrame, or numbers of shape (frames, animals, d ≤ 3).")
+        raise TypeError(f"tracks must be {wanted}.")
     fits_in_memory("tracks", BYTES_PER_ROW * x[..., 0].size, "fit a part of the film")
-    values = [*np.indices(x.shape[:2]), *np.ma.filled(x.astype(float), np.nan).transpose(2, 0, 1)]
-    return pd.DataFrame({name: each.ravel() for name, each in zip(USUAL_NAMES, values)})
-
-
-def _columns(table: pd.DataFrame, columns: Any) -> pd.DataFrame:
-    """The columns that we need, under our own names."""
-    names = table.columns.map(lambda name: str(name).strip().lower())
-    given = [] if columns is None else [[str(n).strip().lower()] for n in _checks.listed("columns", columns)]
-    found: dict[str, Any] = {"animal": 0}
-    for role, options in (dict(zip(USUAL_NAMES, given)) or USUAL_NAMES).items():
-        matches = [place for name in options for place in np.flatnonzero(names == name)]
-        if matches or given:
-            found[role] = table.iloc[:, matches[0]].to_numpy() if matches else None
-    if not {"frame", "x"} <= set(found) or len(given) > 5 or any(each is None for each in found.values()):
-        have = f"tracks has the columns {list(table.columns)!r:.300}."
-        raise ValueError(f"{have} Name those to use, as in columns=[frame, animal, x, y]. {READ_CSV}")
-    return pd.DataFrame(found)
+    frame, animal = np.indices(x.shape[:2])
+    coordinates = np.ma.filled(x.astype(float), np.nan).transpose(2, 0, 1)
+    return pd.DataFrame(
+        {name: each.ravel() for name, each in zip(USUAL_NAMES, [frame, animal, *coordinates])}
+    )
 
 
 def _text(column: pd.Series) -> pd.Series:
     return column.astype("string").str.normalize("NFKC").str.strip().replace("", None)
 
 
+def _advice(role: Any, value: str) -> str:
+    """What to do about a value that is not a number."""
+    if role == "frame" and _DATE_OR_CLOCK.search(value):
+        return (
+            "For dates or durations, read them with pd.to_datetime or pd.to_timedelta, and number the "
+            "frames, as in ((time - time.min()).dt.total_seconds() / dt).round()."
+        )
+    return READ_CSV
+
+
 def _numbers(column: pd.Series) -> pd.Series:
+    """Floats, with NaN for an empty cell and for infinity, which TRex writes for a lost animal."""
     given = column if column.dtype.kind in "iuf" else _text(column)
     values = pd.to_numeric(given, errors="coerce").astype(float)
-    for row, value in given[given.notna() & ~np.isfinite(values)].items():
-        raise ValueError(f"tracks has {column.name} = {value!r:.40} in row {row}: not a number. {READ_CSV}")
-    return values
+    unread = given[given.notna() & values.isna()]
+    unread = unread[_text(unread).str.lower() != "nan"]
+    if len(unread):
+        value = str(unread.iloc[0])
+        advice = _advice(column.name, "0:00" if column.dtype.kind in "mM" else value)
+        raise ValueError(
+            f"tracks has {column.name} = {value!r:.40} in row {unread.index[0]}: not a number. {advice}"
+        )
+    return values.where(np.isfinite(values))
+
+
+def _positions(chosen: pd.DataFrame) -> pd.DataFrame:
+    """The frame and the coordinates of each row that has them all."""
+    rows = pd.DataFrame({name: _numbers(chosen[name]) for name in chosen if name != "animal"})
+    if "z" in rows and rows.z.isna().all():
+        rows = rows.drop(columns="z")
+    empty = rows.columns[rows.isna().all()]
+    if 0 < len(empty) < rows.shape[1] - 1:
+        raise ValueError(f"tracks has no numbers in its column for {empty[0]}. {NAME_THEM}")
+    return rows.dropna()
+
+
+def _refuse_two_places(rows: pd.DataFrame, table: pd.DataFrame, has_ids: bool) -> None:
+    repeats = rows[rows.duplicated(["animal", "frame"]) & rows.animal.notna()]
+    if repeats.empty:
+        return
+    row = repeats.index[0]
+    frame = f"frame {repeats.frame.iloc[0]:.10g}"
+    if not has_ids:
+        raise ValueError(
+            f"tracks has no column for the animal, but several rows in {frame}. {listing(table)} {NAME_THEM}"
+        )
+    raise ValueError(
+        f"tracks has animal {repeats.animal.iloc[0]!r:.40} in two places in {frame} (row {row}). "
+        "If a cell divides there, give each daughter an id of its own. If the table holds several films, "
+        f"pass a list with a table for each. Otherwise drop one row, or choose other ids. {NAME_THEM}"
+    )
 
 
 def read(tracks: Any, columns: Any) -> pd.DataFrame:
-    """Rows of frame, animal and coordinates, sorted by animal and frame. Both of those count from 0."""
-    table = tracks if isinstance(tracks, pd.DataFrame) else _from_array(tracks)
-    fits_in_memory("tracks", BYTES_PER_ROW * len(table), "fit a part of the film")
-    table = _columns(table, columns)
-    rows = pd.DataFrame({name: _numbers(table[name]) for name in table.columns.drop("animal")})
-    rows["animal"] = _text(table.animal)
-    rows = rows.dropna(subset=rows.columns.drop("animal")).drop_duplicates()
-    for row in rows[rows.duplicated(["animal", "frame"]) & rows.animal.notna()].itertuples():
-        twice = f"tracks has animal {row.animal!r:.40} in two places in frame {row.frame:.10g}."
-        raise ValueError(f"{twice} Drop one, or name the animals' column in columns=[frame, animal, x, y].")
+    """One film's rows of frame, animal and coordinates, sorted by animal and frame. Both count from 0.
+
+    The index, ``given_frame`` and ``given_animal`` let a message point to the user's own row.
+    """
+    if isinstance(tracks, pd.DataFrame):
+        table = tracks
+        fits_in_memory("tracks", BYTES_PER_ROW * len(table), "fit a part of the film")
+    else:
+        table = _from_array(tracks)
+    chosen = select(table, columns)
+    if chosen.empty:
+        raise ValueError(f"tracks has no rows, and needs steps of moving animals. {READ_CSV}")
+    has_ids = "animal" in chosen
+    rows = _positions(chosen)
+    rows["animal"] = _text(chosen.animal)[rows.index] if has_ids else "0"
+    rows = rows.drop_duplicates()
+    _refuse_two_places(rows, table, has_ids)
+
     frame = rows.frame - rows.frame.min()
     if not np.allclose(frame, frame.round(), rtol=0, atol=1e-3):
         raise ValueError("tracks has times or uneven frames; number the frames, as in (time / dt).round().")
     animal = pd.factorize(rows.animal, sort=True)[0]
-    animal = np.where(animal < 0, len(rows) + np.arange(len(rows)), animal)  # unnamed: only a neighbour
-    return rows.assign(frame=frame.round().astype(int), animal=animal).sort_values(["animal", "frame"])
+    unnamed = animal < 0  # each such row becomes a track without a step, and so only a neighbour
+    animal[unnamed] = len(rows) + np.flatnonzero(unnamed)
+    rows = rows.assign(given_frame=rows.frame, given_animal=rows.animal.astype("category"))
+    rows = rows.assign(frame=frame.round().astype(int), animal=animal)
+    return rows.sort_values(["animal", "frame"])
+
+
+def varying_axes(rows: pd.DataFrame) -> list[str]:
+    """The coordinates that count. TrackMate writes z = 0 for a flat film."""
+    return [axis for axis in AXES if axis in rows and rows[axis].nunique() > 1]
+
+
+def read_several(films: list[Any], columns: Any) -> pd.DataFrame:
+    """The rows of all films, numbered in the column ``film``. No two films share an animal."""
+    parts: list[pd.DataFrame] = []
+    first_animal = 0
+    for number, film in enumerate(films):
+        try:
+            rows = read(film, columns)
+        except (TypeError, ValueError) as error:
+            raise type(error)(f"In tracks[{number}]: {error}") from None
+        axes = varying_axes(rows)
+        if not axes:
+            raise ValueError(f"tracks[{number}] has no moving animals; leave that film out.")
+        if parts and axes != varying_axes(parts[0]):
+            raise ValueError(
+                f"tracks[{number}] moves in {axes}, and tracks[0] in {varying_axes(parts[0])}; "
+                "give all films the same coordinates."
+            )
+        rows = rows.drop(columns=[axis for axis in AXES if axis in rows and axis not in axes])
+        parts.append(rows.assign(film=number, animal=rows.animal + first_animal))
+        first_animal = parts[-1].animal.max() + 1
+    return pd.concat(parts)

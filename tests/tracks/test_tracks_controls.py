@@ -5,11 +5,11 @@ import pytest
 from scipy import ndimage, signal
 
 import memagg
-from companion.films import arena, film
+from companion.tracks import arena, damaged, film
 
 
-def failed(paths):
-    fit = memagg.fit_tracks(paths, 0.2, 0.12, box=1, layers=range(4))
+def failed(paths, layers=range(4)):
+    fit = memagg.fit_tracks(paths, 0.2, 0.12, box=1, layers=layers)
     names = set(fit.checks().query("not passed").index)
     assert all(f"FAILED {name}" in repr(fit) for name in names)
     assert ("All controls passed" in repr(fit)) == (not names)
@@ -90,3 +90,69 @@ def test_swaps_between_nearest_neighbours_are_caught(clean, frames):
 )
 def test_smoothing_is_caught(clean, smooth):
     assert failed(smooth(clean)[5:-5]) == {"smoothing"}
+
+
+def test_the_released_controls_come_first(clean):
+    checks = memagg.fit_tracks(clean, 0.2, 0.12, box=1, layers=1).checks()
+    assert list(checks.index[:5]) == [
+        "shifted neighbours",
+        "own speed",
+        "heavy tails",
+        "identity swaps",
+        "smoothing",
+    ]
+    assert list(checks.columns) == ["value", "limit", "calming", "passed", "meaning"]
+
+
+@pytest.mark.parametrize("damage", ["gaps", "pieces"])
+def test_a_broken_film_is_not_smoothed_unless_it_is(clean, damage):
+    rng = np.random.default_rng(7)
+    assert not failed(damaged(clean, damage, rng), layers=1)
+    smooth = signal.savgol_filter(clean, 7, 2, axis=0)
+    assert "smoothing" in failed(damaged(smooth, damage, rng), layers=1)
+
+
+def test_activity_that_grows_as_a_group_spreads_is_caught():
+    """The animals ignore one another. They start together, and are slow at first."""
+    rng = np.random.default_rng(8)
+    activity = np.linspace(0.4, 1, 300)[:, None, None]
+    paths = 0.5 + walk(activity * rng.standard_normal((300, 12, 2))).cumsum(axis=0)
+    fit = memagg.fit_tracks(paths + rng.normal(0, 4e-4, paths.shape), 0.2, 0.12, layers=1)
+    assert fit.calming > 5 * fit.errors.calming
+    control = fit.checks().loc["shared activity"]
+    assert not control.passed and abs(control.calming) < fit.calming / 3
+
+
+def test_a_large_group_filmed_on_a_cold_day_is_caught():
+    rng = np.random.default_rng(9)
+    warm = seen(walk(rng.standard_normal((200, 10, 2))), rng)
+    cold = seen(walk(0.7 * rng.standard_normal((200, 40, 2))), rng)
+    assert "shared activity" in failed([warm, cold], layers=1)
+
+
+def test_a_moving_camera_is_caught_and_the_remedy_passes(clean):
+    step = np.diff(clean, axis=0).std()
+    camera = np.random.default_rng(10).normal(0, 0.15 * step, (300, 1, 2)).cumsum(axis=0)
+    shaken = clean + camera
+    assert "shared motion" in failed(shaken, layers=1)
+    assert "shared motion" not in failed(shaken - shaken.mean(axis=1, keepdims=True), layers=1)
+
+
+def test_a_drift_is_not_taken_for_a_memory():
+    rng = np.random.default_rng(11)
+    steps = rng.normal(0, 0.003, (300, 20, 2))
+    assert not failed(seen(steps, rng), layers=[0, 1])
+    assert "shared motion" in failed(seen(steps + np.array([0.001, 0]), rng), layers=[0, 1])
+
+
+@pytest.mark.parametrize("open_for", [6, 10])
+def test_an_open_shutter_is_not_taken_for_a_memory(open_for):
+    """Brownian particles, whose position is averaged over so many tenths of a frame."""
+    rng = np.random.default_rng(12)
+    instants = rng.normal(0, 0.001, (3000, 20, 2)).cumsum(axis=0) + rng.random((20, 2))
+    assert "resolution" in failed(instants.reshape(300, 10, 20, 2)[:, :open_for].mean(axis=1))
+
+
+def test_own_speed_blames_the_analyst_first(clean):
+    meaning = memagg.fit_tracks(clean, 0.2, 0.12, box=1, layers=1).checks().meaning["own speed"]
+    assert all(cause in meaning for cause in ("radius", "shape of response", "walls", "overlaid films"))

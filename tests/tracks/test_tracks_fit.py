@@ -1,5 +1,6 @@
 """The fit, on films from the particle engine, which shares no code with it."""
 
+import itertools
 import pickle
 import tracemalloc
 
@@ -10,7 +11,7 @@ from matplotlib.figure import Figure
 from scipy import stats
 
 import memagg
-from companion.films import arena, film
+from companion.tracks import arena, as_table, film
 from memagg._track_plots import tracks
 
 NAMES = ["epsilon", "amplitude", "calming", "tracking_error"]
@@ -99,12 +100,16 @@ def test_the_model_is_the_one_that_was_filmed(paths):
     assert memagg.gain(model) == pytest.approx(memagg.gain(arena(2, animals=12)), rel=0.2)
     assert memagg.simulate(model, 1).positions.shape == (12, 2)
     assert repr(pickle.loads(pickle.dumps(fit))) == repr(fit)
+    assert pickle.loads(pickle.dumps(model)) == model
+    larger = fit.model(500, n_agents=40)
+    assert larger.n_agents == 40 and larger.response(3 / (40 * np.pi * 0.12**2)) == pytest.approx(with_two)
     with pytest.raises(ValueError, match="radius / side"):
         fit.model(1)
 
 
 def test_a_fit_says_what_the_film_cannot_show(paths):
-    assert repr(fit_of(paths)).endswith("All controls passed.")
+    assert "radius 0.12; dt 0.2\n" in repr(fit_of(paths))
+    assert "All controls passed.\nNo control sees a tracking error" in repr(fit_of(paths))
     assert "No larger K" in repr(fit_of(paths, layers=[0, 1]))
     sparse = repr(fit_of(film(arena(2, animals=12), 100, 5, 3e-3, (6,)), 5))
     assert all(text in sparse for text in ("too far apart", "cannot tell K", "calming is too low"))
@@ -130,12 +135,20 @@ def test_a_thousand_animals_need_no_array_of_pairs():
         ({"layers": []}, "layers"),
         ({"layers": [1.5]}, "layers"),
         ({"layers": 10**6}, "layers"),
+        ({"layers": range(10**9)}, "layers.*up to 12"),
+        ({"layers": itertools.repeat(1)}, "layers"),
+        ({"radius": range(1, 10**9)}, "radius"),
+        ({"radius": []}, "radius"),
+        ({"radius": [0.1, -1]}, "radius"),
+        ({"radius": [0.1, 0.6], "box": 1}, "radius / box"),
+        ({"box": -np.inf}, "box"),
+        ({"tracks": [np.ones((3, 2)), np.ones((4, 2))]}, "differ in shape"),
         ({"tracks": "tracks.csv"}, "DataFrame"),
         ({"tracks": np.zeros((90, 2))}, "shape"),
         ({"tracks": np.zeros((90, 2, 2))}, "moving animals"),
         ({"tracks": np.zeros((0, 2, 2))}, "moving animals"),
         ({"tracks": np.full((90, 2, 2), np.nan)}, "moving animals"),
-        ({"tracks": np.full((90, 2, 2), np.inf)}, "not a number"),
+        ({"tracks": np.full((90, 2, 2), np.inf)}, "moving animals"),
         ({"tracks": np.broadcast_to(0.0, (10**7, 10**4, 2))}, "GiB"),
     ],
 )
@@ -163,4 +176,79 @@ def test_the_plot_sets_the_film_against_the_fit(paths, layers, agrees):
     # 24 coordinates, each of about 15 memory times, give a correlation to about 0.05.
     assert (np.abs(data - fitted).max() < 0.18) == agrees
     assert calming[0][0] == pytest.approx(calming[1][0], rel=0.1)
+    assert len(axes[1].collections[0].get_segments()) == len(calming[0])  # a bar for each error
     assert tails[0].sum() == pytest.approx(tails[1].sum(), rel=0.01)
+
+
+def test_the_log_likelihood_is_the_density_of_the_steps():
+    """Without memory or neighbours, the steps are a moving average of Gaussian numbers."""
+    rng = np.random.default_rng(8)
+    path = rng.normal(0, 7, (120, 1, 2)).cumsum(axis=0) + rng.normal(0, 4, (120, 1, 2))
+    fit = memagg.fit_tracks(path, 0.3, 5, layers=0)
+    difference = np.diff(np.eye(120), axis=0)
+    covariance = fit.amplitude**2 * 0.3 * np.eye(119) + fit.tracking_error**2 * difference @ difference.T
+    density = stats.multivariate_normal(cov=covariance).logpdf(np.diff(path[:, 0], axis=0).T).sum()
+    assert fit.log_likelihood == pytest.approx(density, abs=1e-6)
+
+
+def test_the_radius_is_found():
+    seen = film(arena(1), 400, 0.2, 3e-4, (9,))
+    fit = memagg.fit_tracks(seen, 0.2, [0.18, 0.08, 0.12], layers=[1, 2], box=1)
+    assert fit.radius == 0.12 and fit.radii.index.tolist() == [0.08, 0.12, 0.18]
+    assert "radius 0.12, the best of 3" in repr(fit) and "radius was tried" not in repr(fit)
+    assert fit.radii.misfit.tolist() == pytest.approx(list(fit.log_likelihood - fit.radii.log_likelihood))
+    wide = memagg.fit_tracks(seen, 0.2, [0.18, 0.3], layers=[1, 2], box=1)
+    assert wide.log_likelihood == fit.radii.log_likelihood[0.18] and "No smaller radius" in repr(wide)
+    assert "cannot tell the radius" in repr(memagg.fit_tracks(seen, 0.2, [0.12, 0.12001], layers=1, box=1))
+
+
+def test_several_films_share_one_fit():
+    sizes = {8: 400, 15: 150, 30: 100}
+    films = [film(arena(1, animals), frames, 0.2, 3e-4, (10, animals)) for animals, frames in sizes.items()]
+    fit = fit_of([films[0], as_table(films[1]), films[2]], layers=[1, 2])
+    assert fit.layers == 1 and ((values(fit) - TRUTH).abs() < 4 * fit.errors).all()
+    assert "3 films of 8 to 30 animals" in repr(fit) and "from 53 tracks" in repr(fit)
+    with pytest.warns(UserWarning, match=r"\[8, 15, 30\].*largest, 30.*n_agents"):
+        assert fit.model(1).n_agents == 30
+    assert fit.model(1, n_agents=15).n_agents == 15
+    with pytest.raises(ValueError, match=r"tracks\[1\] moves in \['x'\]"):
+        fit_of([films[0], films[1][..., :1]])
+    with pytest.raises(ValueError, match=r"In tracks\[1\].*no column for x"):
+        fit_of([films[0], as_table(films[1]).drop(columns="x")])
+
+
+def test_a_film_given_twice_doubles_the_log_likelihood(paths):
+    once, twice = fit_of(paths, layers=2), fit_of([paths, paths], layers=2)
+    assert np.allclose(values(twice), values(once), rtol=1e-3)
+    assert twice.log_likelihood == pytest.approx(2 * once.log_likelihood, abs=0.01)
+    assert np.allclose(twice.checks().value[:2], once.checks().value[:2], atol=1e-3)
+    assert twice.model(1).n_agents == 12
+
+
+def test_a_list_of_frames_is_one_film(paths):
+    once = fit_of(paths, layers=2).table
+    for frames in list(paths), paths.tolist(), [pd.DataFrame(frame) for frame in paths], [paths.tolist()]:
+        assert fit_of(frames, layers=2).table.equals(once)
+
+
+def test_a_response_with_a_dip_is_shown_and_flagged():
+    by_count = 0.03 * np.array([1, 0.6, 0.6, 1, 1])
+
+    def response(density):
+        return np.interp(density * 30 * np.pi * 0.12**2 - 1, range(5), by_count)
+
+    fit = fit_of(film(memagg.Model(1, 2, 30, 0.12, response), 500, 0.1, 1e-4, (11,)), 0.1, layers=1)
+    found = fit.response()
+    assert found.index[:4].tolist() == [0, 1, 2, 3] and found.steps.sum() == 30 * 499
+    assert (np.abs(found.G[:4] - by_count[:4]) < 4 * found.error[:4]).all()
+    assert (found.error[:4] < 0.1 * by_count[:4]).all()
+    assert not fit.checks().passed["response shape"]
+
+
+def test_many_numbers_of_neighbours_are_pooled():
+    rng = np.random.default_rng(12)
+    crowd = rng.normal(0, 30, (1, 600, 2)) + rng.normal(size=(6, 600, 2)).cumsum(axis=0)
+    found = memagg.fit_tracks(crowd, 1, 25, layers=0).response()
+    assert 10 < len(found) <= 20 and found.up_to.max() > 100 and found.steps.min() >= 50
+    assert (found.index[1:] > found.up_to[:-1]).all() and found.steps.sum() == 3000
+    assert (np.abs(found.G - 1) < 4 * found.error).all()

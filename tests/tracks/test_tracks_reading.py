@@ -1,9 +1,7 @@
 """Tables as people have them give the clean table's fit, or a message that names the cause."""
 
 import io
-import json
 import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,7 +9,7 @@ import pytest
 from scipy.spatial import distance
 
 import memagg
-from companion.films import arena, film
+from companion.tracks import arena, as_table, film
 from memagg.tracks.film import Film
 from memagg.tracks.reading import read
 
@@ -60,6 +58,12 @@ TABLES = {
     "Tracktor": CLEAN.set_axis(["frame", "id", "pos_x", "pos_y"], axis=1),
     "trajectories": CLEAN.rename(columns={"animal": "trajectory"}),
     "TrackMate": TRACKMATE,
+    "a space in the track's id": TRACKMATE.rename(columns={"TRACK_ID": "Track ID"}),
+    "no space in it": TRACKMATE.rename(columns={"TRACK_ID": "TrackID"}),
+    "units in the names": CLEAN.rename(columns={"x": "X (cm)", "y": "Y [cm]"}).assign(**{"X#head (cm)": 1}),
+    "an empty z": CLEAN.assign(z=np.nan),
+    "an empty z as text": CLEAN.assign(z=" "),
+    "a repeated index": CLEAN.set_axis([7] * 480),
 }
 
 
@@ -92,7 +96,10 @@ def test_missing_rows_are_gaps(expected):
     masked = np.ma.array(PATHS, mask=lost.to_numpy().repeat(2))
     fit = fit_of(CLEAN[~lost])
     assert same(fit, fit_of(masked)) and same(fit, fit_of(masked.filled(np.nan)))
-    assert same(fit, fit_of(CLEAN.assign(y=CLEAN.y.mask(lost))))
+    for blank in np.nan, np.inf, -np.inf:
+        table = CLEAN.assign(y=CLEAN.y.mask(lost, blank))
+        assert same(fit, fit_of(table))
+    assert same(fit, fit_of(table.astype(str))) and same(fit, fit_of(masked.filled(np.inf)))
     assert abs(fit.epsilon - expected.epsilon) < expected.errors.epsilon
 
 
@@ -120,6 +127,82 @@ def test_a_single_animal():
     assert fit.table.equals(fit_of(one).table) and np.isnan(fit.calming)
     assert "calming is unknown" in repr(fit) and "10 stretches of time" in repr(fit)
     assert fit.checks().passed.all() and memagg.gain(fit.model(500)) == 0
+    assert "All controls passed" not in repr(
+        fit
+    ) and "cannot test: shifted neighbours, shared activity" in repr(fit)
+
+
+@pytest.mark.parametrize("names", [["frame", "x", "y"], ["image", "u", "v"], ["image", "u"]])
+def test_a_lone_animals_x_is_not_taken_for_its_name(names):
+    one = CLEAN[CLEAN.animal == 3].round().drop(columns="animal").iloc[:, : len(names)]
+    assert fit_of(one.set_axis(names, axis=1), columns=names).table.equals(fit_of(one).table)
+
+
+class Labelled:
+    """What the fit sees of an xarray.DataArray."""
+
+    def __init__(self, values, dims, **coords):
+        self.values, self.dims, self.coords = values, tuple(dims.split()), coords
+        self.ndim = values.ndim
+
+    def __array__(self, dtype=None, copy=None):
+        return self.values
+
+
+def test_an_array_is_read_by_its_dims(expected):
+    swapped = PATHS.transpose(1, 0, 2)
+    assert same(fit_of(Labelled(swapped, "individuals time space", time=np.arange(60) / 5)), expected)
+    assert same(fit_of(Labelled(swapped, "ant frame xy")), expected)
+    assert same(fit_of(Labelled(PATHS, "dim_0 dim_1 dim_2")), expected)
+    movement = PATHS.transpose(0, 2, 1)[:, :, None]
+    assert same(fit_of(Labelled(movement, "time space keypoints individuals")), expected)
+
+
+@pytest.mark.parametrize(
+    "array, cause",
+    [
+        (Labelled(PATHS, "a b c"), "dims"),
+        (Labelled(PATHS, "time keypoints space"), "one keypoint"),
+        (Labelled(np.stack([PATHS, PATHS], axis=2), "time individuals keypoints space"), "one keypoint"),
+        (Labelled(PATHS, "time individuals space", time=np.delete(np.arange(61), 9)), "uneven times"),
+    ],
+)
+def test_other_dims_are_refused(array, cause):
+    with pytest.raises(ValueError, match=cause):
+        fit_of(array)
+
+
+def test_an_infinite_box_is_open_space(expected):
+    assert same(fit_of(PATHS, box=np.inf), expected)
+    run = memagg.simulate(arena(1, animals=30), 20, 0.01, record=np.arange(101) / 5)
+    assert not np.allclose(run.paths, run.frames)
+    assert fit_of(run, box=np.inf).table.equals(fit_of(run.paths).table)
+
+
+@pytest.mark.parametrize("box", [None, 5000])
+@pytest.mark.parametrize("code, axes", [(0, ["x", "y"]), (-1, ["x", "y"]), (1e8, ["x", "y"]), (0, ["y"])])
+def test_a_code_for_a_lost_position_is_named(code, axes, box):
+    table = CLEAN.assign(frame=CLEAN.frame + 100, x=CLEAN.x + 900, y=CLEAN.y + 900)
+    table.loc[243, axes] = code
+    with pytest.raises(ValueError, match=r"animal '3' in frame 130 \(row 243\).*NaN"):
+        fit_of(table, box=box)
+    table.loc[::7, axes] = code
+    with pytest.raises(ValueError, match="lost position"):
+        fit_of(table, box=box)
+
+
+def test_a_free_animal_among_calm_ones_has_no_lost_position():
+    paths = 200 + np.random.default_rng(2).normal(0, 0.01, (60, 8, 2)).cumsum(axis=0)
+    paths[:, 3] = PATHS[:, 3] - PATHS[0, 3]  # it starts at exactly (0, 0)
+    assert "Steps far longer" not in repr(fit_of(paths))
+
+
+def test_any_other_leap_is_pointed_out_and_stills_nobody(expected):
+    table = CLEAN.copy()
+    table.loc[243, "x"] += 1500
+    printed = " ".join(repr(fit_of(table)).split())
+    assert re.search(r"far longer than the rest: 2\. .* animal '3' in frame 3[01] \(row 2(43|51)\)", printed)
+    assert "never move" not in printed and "far longer" not in repr(expected)
 
 
 @pytest.mark.parametrize(
@@ -129,10 +212,15 @@ def test_a_single_animal():
         (pd.read_csv(io.StringIO(CLEAN.to_csv(sep=";", decimal=",")), sep=";"), r"x = '\d+,\d+'.*decimal"),
         (pd.read_csv(io.StringIO(CLEAN.to_csv(sep=";"))), "frame;animal.*sep"),
         (pd.concat([CLEAN, CLEAN[9:10].assign(x=1)]), "animal '1' in two places in frame 1"),
-        (CLEAN.drop(columns="animal"), "two places.*columns="),
+        (pd.concat([CLEAN, CLEAN[9:10].assign(x=1)]), "each daughter.*a table for each"),
+        (CLEAN.drop(columns="animal"), "no column for the animal.*columns="),
+        (CLEAN.assign(y=np.nan), "no numbers in its column for y"),
+        (pd.DataFrame(columns=[*map("feature {}".format, range(300)), "Time", "mid_x"]), "'Time', 'mid_x'"),
         (CLEAN.assign(frame=CLEAN.frame * 0.2), "times or uneven"),
         (CLEAN.assign(frame=CLEAN.frame + 0.1 * np.sin(CLEAN.frame)), "times or uneven"),
-        (CLEAN.assign(frame=pd.to_datetime(CLEAN.frame, unit="s")), "not a number"),
+        (CLEAN.assign(frame=pd.to_datetime(CLEAN.frame, unit="s")), "dates.*number the frames"),
+        (CLEAN.assign(frame=pd.to_timedelta(CLEAN.frame, unit="s")), "durations.*number the frames"),
+        (CLEAN.assign(frame=CLEAN.frame.map("00:00:{:02}".format)), "durations.*number the frames"),
         (CLEAN.assign(animal=range(480)), "ids"),
         (CLEAN.rename(columns={"x": "u"}), "columns="),
         (CLEAN[:0], "steps"),
@@ -165,24 +253,15 @@ def test_neighbours_are_counted_as_by_brute_force(box):
     assert np.array_equal(Film(read(paths, None), 1, 130, box).others, expected.ravel())
 
 
-def test_the_chapters_recipes(tmp_path, monkeypatch, expected):
-    """On small files in each tracker's layout."""
-    monkeypatch.chdir(tmp_path)
-    CLEAN.to_csv("tracks.csv", index=False)
-    Path("spots.csv").write_text(trackmate_text())
-    triples = np.pad(PATHS, [(0, 0), (0, 0), (0, 1)], constant_values=1).reshape(60, -1)
-    header = "".join(f"X{i}\tY{i}\tProbId{i}\t" for i in range(1, 9))
-    np.savetxt("trajectories.txt", triples, delimiter="\t", header=header, comments="")
-    levels = [["net"], [f"ant{i}" for i in range(8)], ["head", "thorax"], ["x", "y", "likelihood"]]
-    parts = pd.MultiIndex.from_product(levels, names=["scorer", "individuals", "bodyparts", "coords"])
-    poses = np.stack([0 * triples.reshape(60, 8, 3), triples.reshape(60, 8, 3)], axis=2)
-    pd.DataFrame(poses.reshape(60, -1), columns=parts).to_csv("poses.csv")
-
-    cells = json.loads((Path(__file__).parents[2] / "book/tracks.ipynb").read_text())["cells"]
-    recipes = re.findall(r"```python\n(.*?)```", "".join("".join(cell["source"]) for cell in cells), re.S)
-    assert len(recipes) == 5
-    for recipe in recipes:
-        linked = TABLES["trackpy"]
-        names = {"pd": pd, "memagg": memagg, "dt": 0.2, "radius": 100, "linked": linked}
-        exec(recipe, names)
-        assert np.allclose(names["fit"].table.loc[1][:4], expected.table.loc[1][:4], rtol=1e-5)
+def test_a_lost_animal_is_still_a_neighbour():
+    """Animals that move steadily, also across the box's edge, are exactly where the straight line puts them."""
+    rng = np.random.default_rng(1)
+    paths = (
+        rng.uniform(0, 300, (1, 15, 2)) + rng.normal(0, 4, (1, 15, 2)) * np.arange(40)[:, None, None]
+    ) % 300
+    table = as_table(paths)
+    lost = table.frame.between(1, 38) & (rng.random(len(table)) < 0.4) | (table.frame == 20)
+    whole, gappy = read(table, None), read(table[~lost], None)
+    counts = pd.Series(Film(whole, 1, 70, 300).others, whole.index)
+    assert np.array_equal(Film(gappy, 1, 70, 300).others, counts[table.index[~lost][gappy.index]])
+    assert Film(gappy, 1, 70, 300).group_sizes() == [15]

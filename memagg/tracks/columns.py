@@ -1,0 +1,130 @@
+"""Which columns of a table, or which axes of an array, hold the frame, the animal and the position."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks
+
+AXES = ["x", "y", "z"]
+USUAL_NAMES = {  # in order of preference: TrackMate's ID names a spot, and its TRACK_ID the animal
+    "frame": ["frame", "frames"],
+    "animal": "animal track_id particle track trajectory individual individuals animal_id id".split(),
+    **{axis: [axis, f"position_{axis}", f"pos_{axis}"] for axis in AXES},
+}
+USUAL_DIMS = [  # of an array that names its axes, as xarray's do
+    [*USUAL_NAMES["frame"], "time", "t", "dim_0"],
+    [*USUAL_NAMES["animal"], "animals", "agent", "agents", "dim_1"],
+    ["space", "axis", "coords", "coordinate", "xy", "xyz", "dim_2"],
+]
+NAME_THEM = "Name the columns to use, as in columns=[frame, animal, x, y]."
+READ_CSV = (
+    "Check read_csv's sep, decimal, thousands, na_values and encoding. "
+    "Lines of titles or units need skiprows, which for TrackMate is skiprows=[1, 2, 3]."
+)
+MOST_LISTED = 60  # columns in a message
+_LIKELY = re.compile(r"frame|time|track|anim|indiv|particle|id\b|(?<![a-z])[xyz](?![a-z])", re.IGNORECASE)
+
+
+def _lower(name: Any) -> str:
+    return str(name).strip().lower()
+
+
+def _joined(name: Any) -> str:
+    return re.sub(r"[\s_.\-\ufeff]", "", _lower(name))
+
+
+def _place(names: Any, options: list[Any]) -> int | None:
+    """Where the first of the options is among the names, whatever their case, separators and units.
+
+    >>> _place(["ID", "Track ID"], ["track_id", "id"]), _place(["X (cm)"], ["x"])
+    (1, 0)
+    """
+    without_units = [re.sub(r"[(\[].*[)\]]$", "", _lower(name)) for name in names]
+    spellings = [(str, names), (_lower, names), (_joined, names), (_joined, without_units)]  # closest first
+    for option in options:
+        for spell, candidates in spellings:
+            spelt = [spell(name) for name in candidates]
+            if spell(option) in spelt:
+                return spelt.index(spell(option))
+    return None
+
+
+def listing(table: pd.DataFrame) -> str:
+    """A sentence that lists the columns. Of very many, those that may be needed come first."""
+    names = [f"{name!r:.80}" for name in table.columns]
+    if len(names) > MOST_LISTED:
+        names.sort(key=lambda name: not _LIKELY.search(name))
+        names = [*names[:MOST_LISTED], f"and {len(names) - MOST_LISTED} more"]
+    return f"It has the columns [{', '.join(names)}]."
+
+
+def _is_coordinate(column: pd.Series, frame: pd.Series) -> bool:
+    """Is this a lone animal's x, where the column of ids was expected?"""
+    if _place([column.name], USUAL_NAMES["x"]) is not None:
+        return True
+    if column.dtype.kind not in "iuf" or not frame.dropna().is_unique:
+        return False
+    changes = column.dropna().diff().dropna() != 0
+    return bool(changes.sum() > len(changes) / 4)
+
+
+def _given_places(table: pd.DataFrame, columns: Any) -> dict[str, int]:
+    places = []
+    for name in _checks.listed("columns", columns):
+        place = _place(table.columns, [name])
+        if place is None:
+            raise ValueError(f"tracks has no column {name!r:.80}. {listing(table)} {READ_CSV}")
+        places.append(place)
+    roles = list(USUAL_NAMES)
+    if len(places) > 1 and _is_coordinate(table.iloc[:, places[1]], table.iloc[:, places[0]]):
+        roles.remove("animal")
+    if not roles.index("x") < len(places) <= len(roles) or len(set(places)) < len(places):
+        raise ValueError(
+            "columns must name the frame, the animal if there are several, and one to three coordinates, "
+            f"each once and in that order; got {columns!r:.200}."
+        )
+    return dict(zip(roles, places))
+
+
+def _usual_places(table: pd.DataFrame) -> dict[str, int]:
+    places = {}
+    for role, options in USUAL_NAMES.items():
+        place = _place(table.columns, options)
+        if place is not None:
+            places[role] = place
+        elif role in ("frame", "x"):
+            raise ValueError(f"tracks has no column for {role}. {listing(table)} {NAME_THEM} {READ_CSV}")
+    return places
+
+
+def select(table: pd.DataFrame, columns: Any) -> pd.DataFrame:
+    """The columns that the fit needs, under the names of ``USUAL_NAMES``. Rows are numbered from 0."""
+    places = _usual_places(table) if columns is None else _given_places(table, columns)
+    chosen = table.iloc[:, list(places.values())]
+    return chosen.set_axis(list(places), axis=1).reset_index(drop=True)
+
+
+def in_order(array: Any) -> np.ndarray:
+    """An array that names its ``dims``, as (frames, animals, d). Further axes must have the length 1."""
+    dims = list(array.dims)
+    values = np.asarray(array) if isinstance(array.dims, tuple | list) else np.empty(0)
+    places = [_place(dims, options) for options in USUAL_DIMS]
+    spare = [axis for axis in range(values.ndim) if axis not in places and values.shape[axis] > 1]
+    if len(dims) == 3 and places.count(None) == 1 and len(spare) == 1 and "keypoints" not in dims:
+        places[places.index(None)] = spare.pop()
+    order = [place for place in places if place is not None]
+    if len(order) < 3 or spare or values.ndim != len(dims):
+        raise ValueError(
+            f"tracks has the dims {dims!r:.200}, and needs time, individuals and space. Select one of "
+            "each other dim, such as one keypoint, or pass a plain array of shape (frames, animals, d)."
+        )
+    times = np.asarray(getattr(array, "coords", {}).get(dims[order[0]], []))
+    if times.dtype.kind in "iufmM" and len(times) > 2:
+        intervals = np.diff(times).astype(float)
+        if np.ptp(intervals) > np.abs(intervals).min() / 2:
+            raise ValueError("tracks has uneven times; reindex it to even ones, with NaN for the gaps.")
+    moved = np.moveaxis(values, order, [0, 1, 2])
+    return moved.reshape(moved.shape[:3])
