@@ -159,6 +159,15 @@ def test_the_kymograph_stops_at_the_papers_end_and_play_starts_it_again(show):
     assert 0 < time_of(scene) <= 40
 
 
+def test_under_reduced_motion_the_kymograph_is_a_still_picture_for_each_choice(show):
+    scene = show(explorers.kymograph(), reduced_motion="reduce", **PHONE)
+    assert bright_stripes(scene, 290) == 1
+    scene.get_by_label("layers K").press("End")
+    wait(scene, 1)
+    assert status(scene) == "t = 300: no cluster" and bright_stripes(scene, 290) == 0
+    assert scene.page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
 def test_a_click_on_a_tile_starts_its_crowd_even_under_reduced_motion(show, phase_map, tiles):
     scene = show(phase_map, reduced_motion="reduce", **PHONE)
     wait(scene, 1)

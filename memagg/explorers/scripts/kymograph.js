@@ -11,6 +11,7 @@ const KYMOGRAPH_CONTROLS = {
 const BINS = 200;
 const LAST_ROW = 1000; // a row is one unit of time, and this is the paper's end
 const FIRST_SPAN = 300; // the picture holds this much time, and is squeezed to hold more
+const STILL_STEPS = 6000; // taken at once when a run begins paused, so that there is something to see
 const DENSEST = 9; // the density that gets the last shade
 
 /** A swarm on the line that keeps its mean density over each unit of time. */
@@ -65,6 +66,7 @@ class Kymograph extends Scene {
     const [layers, steepness] = [this.number("layers"), this.number("steepness")];
     this.swarm = new RecordedSwarm({ layers, steepness, dim: 1, radius: 0.025, seed: this.seed });
     this.clusters = new Clusters(this.swarm);
+    while (!this.playing && this.swarm.steps < STILL_STEPS) this.swarm.step();
     this.begin([this.swarm]);
     this.painted = 0;
     penOf(this.find(".record")).clearRect(0, 0, BINS, LAST_ROW);
@@ -76,8 +78,8 @@ class Kymograph extends Scene {
   }
 
   changed() {
+    if (this.painted >= LAST_ROW) this.play(true); // it had stopped by itself
     this.restart();
-    this.play(true);
   }
 
   /** @param {string} name */
@@ -117,8 +119,7 @@ class Kymograph extends Scene {
     this.drawTimeAxis(Math.max(FIRST_SPAN, this.painted));
     clusters.update();
     const status = `t = ${this.painted}: ${clusters}`;
-    const isWaiting = this.painted === 0 && !this.playing;
-    this.find(".status").textContent = isWaiting ? "Press Play to start." : status;
+    this.find(".status").textContent = status;
     const text = `The density of 400 agents with K = ${swarm.model.layers}, over position and time. At ${status}`;
     this.find(".record").setAttribute("aria-label", text);
     if (this.painted >= LAST_ROW) this.play(false);

@@ -78,6 +78,9 @@ class PhaseMap extends Scene {
       if (pair) this.choose({ ...pair, side: 1 });
     });
     poster.canvas.addEventListener("keydown", (event) => this.keyed(event));
+    const hasWideBox =
+      chart.layers.includes(WIDE_BOX.layers) && chart.steepnesses.includes(WIDE_BOX.steepness);
+    if (!hasWideBox) this.field("wide").remove();
     this.set({ layers: 4, steepness: 2, side: 1 });
     if (this.ownsAddress) this.set(readAddress(controls));
     this.restart();
