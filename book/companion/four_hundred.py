@@ -131,7 +131,7 @@ def centred(frames: Floats, side: float) -> Floats:
 def draw_box(ax: Axes, x: Floats, side: float) -> None:
     """Agents in a box of this side. Those in clusters are coloured."""
     in_cluster = clusters_in_box(x, side).labels >= 0
-    ax.scatter(*(side * x).T, s=3, linewidths=0, c=np.where(in_cluster, ORANGE, GREY))
+    ax.scatter(side * x[:, 0], side * x[:, 1], s=3, linewidths=0, c=np.where(in_cluster, ORANGE, GREY))
     ax.set(xlim=(0, side), ylim=(0, side), xticks=[], yticks=[], aspect="equal", anchor="S")
     ax.spines[:].set_visible(True)
 
