@@ -118,7 +118,7 @@ def test_the_scene_shows_what_the_chapter_says(page):
     assert clusters in (1, 2)
     assert chain_inside < 90 < inside
 
-    page.get_by_label("sensory layers").fill("24")
+    page.get_by_label("senses M").fill("24")
     page.get_by_label("layers K").fill("1")
     assert page.locator(".status").inner_text().startswith("t = 0.")
     (chain_clusters, _), senses = shown_at(page, 300)

@@ -9,7 +9,7 @@ import { ballVolume } from "./theory.js";
 const RIVAL_NAMES = ["memory of the noise", "memory of the crowd"];
 const RIVAL_CONTROLS = {
   layers: { label: "layers K", min: 1, max: 8 },
-  senses: { label: "sensory layers M", min: 1, max: 24 },
+  senses: { label: "senses M", min: 1, max: 24 },
 };
 const LIFE = 1000;
 
