@@ -91,7 +91,9 @@ def _scatter_kinds(ax: Axes, model: AnyModel | None, points: Floats) -> list[tup
     for index, (name, (_, agents)) in enumerate(zip(names, parts)):
         label = name if names.count(name) == 1 else f"{name}, kind {index}"
         marker = "o^sDv"[index % 5]
-        dots = ax.scatter(*points[agents].T, c=f"C{index}", marker=marker, label=label, **_DOTS)
+        dots = ax.scatter(
+            points[agents, 0], points[agents, 1], c=f"C{index}", marker=marker, label=label, **_DOTS
+        )
         drawn.append((dots, agents))
     ax.legend(loc="upper right", frameon=True, markerscale=2, handletextpad=0)
     return drawn

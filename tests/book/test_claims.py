@@ -79,7 +79,7 @@ def test_the_orders_are_compared_run_by_run():
     twins = pd.DataFrame({"clusters": [1, 5, 9], "clusters_ours": [0, 3, 6]})
     twins = twins.assign(outliers=7, outliers_ours=7, dim=2, layers=3, t_end=50, time=50, min_points=14)
     shown = program.summary(program.compare(twins))
-    assert shown.loc["plane, K = 3, t = 50"].tolist() == ["3", "3.0 → 5.0 ± 0.6", "7.0 → 7.0 ± 0.0"]
+    assert shown.loc["plane, K = 3, t = 50"].tolist() == ["3", "3.00 → 5.00 ± 0.58", "7 → 7 ± 0"]
 
 
 def test_a_clusters_shift_is_measured_round_the_torus():

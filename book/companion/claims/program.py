@@ -169,7 +169,8 @@ def summary(compared: pd.DataFrame) -> pd.DataFrame:
     for end in compared[is_calibrated & (compared.time == compared.t_end)].itertuples():
         space = "line" if end.dim == 1 else "plane"
         row = rows.setdefault(f"{space}, K = {end.layers}, t = {end.time}", {"runs": str(end.runs)})
-        row[end.statistic] = f"{end.ours:.1f} → {end.theirs:.1f} ± {end.error:.1f}"
+        style = ".2f" if end.statistic == "clusters" else ".0f"
+        row[end.statistic] = f"{end.ours:{style}} → {end.theirs:{style}} ± {end.error:{style}}"
     return pd.DataFrame.from_dict(rows, orient="index")
 
 
