@@ -1,7 +1,7 @@
 """A Sphinx extension that makes a build without --all give the same pages as one with it.
 
 Sphinx runs a notebook again when its file has changed. Here it runs all of them again when anything
-that they use has changed, and after a build that failed.
+that they use has changed, and after a build that failed or was stopped.
 """
 
 import hashlib
@@ -22,10 +22,22 @@ def digest(root: Path) -> str:
     return total.hexdigest()
 
 
-def _forget_a_failure(app: Any, error: Exception | None) -> None:
-    """Otherwise a failed page would count as read, and the next build would pass without a word."""
-    if app._warncount:
+def _trust_only_a_success(app: Any) -> None:
+    """Forget the pages read so far, unless the last build ran to its end without a warning.
+
+    Otherwise a failed page would count as read, and the next build would pass without a word. It is
+    success that leaves a mark, because a build that is stopped has no chance to record its failure.
+    """
+    mark = Path(app.doctreedir, "succeeded")
+    if not mark.exists():
         Path(app.doctreedir, "environment.pickle").unlink(missing_ok=True)
+    mark.unlink(missing_ok=True)
+
+    def record_success(app: Any, error: Exception | None) -> None:
+        if not error and not app._warncount:
+            mark.touch()
+
+    app.connect("build-finished", record_success, priority=900)
 
 
 def setup(app: Any) -> dict[str, Any]:
@@ -43,5 +55,5 @@ def setup(app: Any) -> dict[str, Any]:
     # Sphinx reads every page again when such a value differs from the last build's.
     app.add_config_value("inputs_digest", digest(Path(app.srcdir)), "env")
     app.connect("env-updated", after_reading)
-    app.connect("build-finished", _forget_a_failure, priority=900)
+    _trust_only_a_success(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
