@@ -15,16 +15,22 @@ class _Bar(tqdm):
     monitor_interval = 0  # leaves no thread behind
 
 
+def _stream() -> Any:
+    """Standard error, except in a notebook: there it is pink, and even an erased bar would leave a strip."""
+    in_notebook = type(sys.stderr).__module__.startswith("ipykernel")
+    return sys.stdout if in_notebook else sys.stderr
+
+
 class _Screen:
-    """Standard error, which may be missing, closed, full or a broken pipe."""
+    """The bar's stream, which may be missing, closed, full or a broken pipe."""
 
     def __getattr__(self, name: str) -> Any:
-        return getattr(sys.stderr, name)
+        return getattr(_stream(), name)
 
     def write(self, text: str) -> None:
         with suppress(OSError, ValueError, AttributeError):
-            sys.stderr.write(text)
-            sys.stderr.flush()
+            _stream().write(text)
+            _stream().flush()
 
     def flush(self) -> None:
         """Each write has flushed already."""

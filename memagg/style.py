@@ -9,6 +9,7 @@ import matplotlib as mpl
 import matplotlib.style
 import numpy as np
 from matplotlib.colors import to_hex, to_rgba_array
+from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from . import _checks
@@ -52,10 +53,17 @@ def use_style() -> None:
 
 def _double_the_resolution() -> None:
     """Have a notebook draw twice the pixels each way, unless the user has chosen another format."""
+    from IPython import get_ipython
     from matplotlib_inline.config import InlineBackend
 
+    shell: Any = get_ipython()
+    if shell is None:
+        return
+    # A format is chosen either in the backend's settings, or by set_matplotlib_formats in the shell's.
     backend = InlineBackend.instance()
-    if backend.figure_formats == {"png"}:
+    formatters = shell.display_formatter.formatters
+    chosen = any(Figure in formatters[kind] for kind in ("image/svg+xml", "image/jpeg", "application/pdf"))
+    if backend.figure_formats == {"png"} and not chosen:
         backend.figure_formats = {"retina"}
 
 
