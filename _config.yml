@@ -1,6 +1,7 @@
 title: Memory and spontaneous aggregation
 author: The memagg contributors
 copyright: "2026"
+logo: book/_static/mark.svg
 only_build_toc_files: true
 exclude_patterns: [".*", "**/.*", _build, dist, tests, memagg, README.md]
 bibtex_bibfiles: [book/references.bib]
@@ -14,6 +15,7 @@ parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
 html:
+  favicon: book/_static/mark.svg
   home_page_in_navbar: true
 
 sphinx:
@@ -23,9 +25,11 @@ sphinx:
     accessible: book/_ext
     download: book/_ext
     edits: book/_ext
+    moved: book/_ext
     offline: book/_ext
     parallel: book/_ext
     repository: book/_ext
+    sidebar: book/_ext
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
@@ -33,9 +37,11 @@ sphinx:
     html_context:
       default_mode: auto
     html_css_files: [book.css]
-    html_js_files: [formulas.js, printing.js]
+    html_js_files: [excerpts.js, formulas.js, printing.js]
+    html_scaled_image_link: false
     html_static_path: [book/_static]
     html_theme_options:
+      logo: {text: Memory and spontaneous aggregation}
       navbar_persistent: []  # a second header would take the menu buttons' clicks
     math_eqref_format: "({number})"
     myst_heading_anchors: 3
@@ -47,3 +53,6 @@ sphinx:
     nb_ipywidgets_js: {}
     nb_merge_streams: true
     nb_mime_priority_overrides: [[html, application/vnd.jupyter.widget-view+json, null]]
+    # Figures and tables show no number, which could be taken for the paper's.
+    # numfig itself stays on, since it also gives each equation its chapter's number.
+    numfig_format: {figure: "%.0s", table: "%.0s"}

@@ -1,4 +1,4 @@
-"""A Sphinx extension for readers with a screen reader, or with no accents on their keyboard."""
+"""A Sphinx extension for readers with a screen reader, and for those who search."""
 
 import unicodedata
 from typing import Any
@@ -21,7 +21,14 @@ def _label_folds(app: Any, page: str, template: str, context: dict[str, Any], tr
         context["body"] = context["body"].replace('<summary aria-label="Toggle hidden content">', "<summary>")
 
 
+def _typeset_excerpts(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Have Sphinx put MathJax on the search page, for the formulas that _static/excerpts.js quotes."""
+    if page == "search":
+        app.env.get_domain("math").data["has_equations"][page] = True
+
+
 def setup(app: Any) -> dict[str, Any]:
     app.add_search_language(SearchWithoutAccents)
     app.connect("html-page-context", _label_folds)
+    app.connect("html-page-context", _typeset_excerpts, priority=100)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

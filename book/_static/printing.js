@@ -1,9 +1,13 @@
-// A closed solution would print as a bare title, so each is open while the page is printed.
+// Paper is white and has no folds. While a page is printed, it is in the light theme with its solutions open.
 addEventListener("beforeprint", () => {
+  const { dataset } = document.documentElement;
+  const theme = dataset.theme;
   const closed = document.querySelectorAll("details.sd-dropdown:not([open])");
+  dataset.theme = "light";
   for (const fold of closed) fold.setAttribute("open", "");
-  const close = () => {
+  const restore = () => {
+    dataset.theme = theme;
     for (const fold of closed) fold.removeAttribute("open");
   };
-  addEventListener("afterprint", close, { once: true });
+  addEventListener("afterprint", restore, { once: true });
 });

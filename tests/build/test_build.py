@@ -33,7 +33,14 @@ CELLS = [
     new_markdown_cell('First {eval}`n`.\n\n:::{dropdown} Solution\nA share of {eval}`f"{n / 8:.1%}"`.\n:::'),
     new_code_cell("n *= 2\nn", metadata=CAPTION),
     new_markdown_cell('Then {eval}`n`, and {eval}`"*a* <b>"`.'),
+    new_markdown_cell("## Gain\n\n$$\na = b\n$$\n\n- So\n\n  $$\n  c = d\n  $$ (gain)\n\nSee {eq}`gain`."),
+    new_markdown_cell('Before.\n\nGet <a href="../memagg-book.zip" download>the\narchive</a>.\n\nAfter.'),
 ]
+# Stops a build as Ctrl-C does, when it comes to write its first page.
+INTERRUPT = """import signal, sphinx.builders.html as html
+signal.signal(signal.SIGINT, signal.default_int_handler)
+html.StandaloneHTMLBuilder.write_doc = lambda *_: signal.raise_signal(signal.SIGINT)
+"""
 
 
 class Book:
@@ -48,26 +55,30 @@ class Book:
         self.write("book/companion/numbers.py", "n = 3")
         self.write("book/data/benchmark copy.json", "{}")
         self.write("book/data/.lock", "")
+        self.write("book/data/opening.gif", "")
         self.write("memagg/model.py", "")
         kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
         self.write("book/chapter.ipynb", nbformat.writes(new_notebook(cells=CELLS, metadata=kernel)))
         for name in SHORT_PAGES:
             self.write(f"book/{name}.md", f"# Title of {name}\n")
+        self.write("book/page7.md", "# Title of page7\n\nSee {eq}`gain`. Also {ref}`this <six>`.\n")
+        self.write("book/page6.md", "(six)=\n# Title of page6\n")
         first, *rest = (f"book/{name}" for name in [*SHORT_PAGES, "chapter"])
-        toc = {"format": "jb-book", "root": first, "chapters": [{"file": name} for name in rest]}
+        toc = {"format": "jb-book", "root": first, "options": {"numbered": 1}}
+        toc["chapters"] = [{"file": name} for name in rest]
         self.write("_toc.yml", yaml.safe_dump(toc))
 
     def write(self, name, text):
         (self.root / name).parent.mkdir(parents=True, exist_ok=True)
         (self.root / name).write_text(text, "utf-8")
 
-    def build(self, *flags):
+    def build(self, *flags, before=""):
         """As on eight cores."""
         code = (
             "import memagg._machine as machine; machine.local_cores = lambda: 8;"
             "from jupyter_book.cli.main import main; main()"
         )
-        command = [sys.executable, "-P", "-c", code, "build", ".", "-W", *flags]
+        command = [sys.executable, "-P", "-c", before + code, "build", ".", "-W", *flags]
         return subprocess.run(command, cwd=self.root, capture_output=True, text=True)
 
     def rebuild(self):
@@ -97,7 +108,10 @@ def book(tmp_path):
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
     book = Book(tmp_path_factory.mktemp("book"))
-    book.rebuild()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GITHUB_REPOSITORY", "owner/name")
+        patch.setenv("GITHUB_SHA", "abc123")
+        book.rebuild()
     return book
 
 
@@ -111,6 +125,24 @@ def test_the_archives_notebooks_hold_the_numbers_of_their_place(built):
     assert cells[4].source == "**Figure.** It is 7."
     assert cells[5].source == r"Then 6, and \*a\* \<b>."
     assert cells[1] == CELLS[1]
+
+
+def test_the_archives_equations_have_their_published_numbers(built):
+    number = re.search(r'class="eqno">\((.+?)\)', built.page("chapter"))[1]
+    assert number == "8.1"
+    assert built.archived_cells()[6].source == (
+        "## Gain\n\n```{math}\n:enumerated: false\na = b\n```\n\n"
+        "- So\n\n  ```{math}\n  :enumerator: 8.1\n  c = d\n  ```\n\nSee (8.1)."
+    )
+    assert b"See [(8.1)](chapter.ipynb). Also [this](page6.md)." in built.archived()["book/page7.md"]
+
+
+def test_the_archive_does_not_link_to_itself(built):
+    assert built.archived_cells()[7].source == "Before.\n\nAfter."
+
+
+def test_a_build_on_github_links_to_binder(built):
+    assert "mybinder.org/v2/gh/owner/name/abc123" in built.page("chapter")
 
 
 def test_the_archive_holds_the_sources_and_no_litter(built):
@@ -131,6 +163,10 @@ def test_a_word_is_indexed_with_and_without_its_accent(built):
     text = (built.html / "searchindex.js").read_text("utf-8")
     index = json.loads(text.removeprefix("Search.setIndex(").removesuffix(")"))
     assert index["titleterms"]["ito"] == index["titleterms"]["itô"] == index["docnames"].index("book/chapter")
+
+
+def test_the_sidebar_calls_the_first_page_welcome(built):
+    assert re.search(r'href="page0.html">\s*Welcome\s*</a>', built.page("chapter"))
 
 
 def test_a_fold_keeps_its_own_label(built):
@@ -179,11 +215,23 @@ def test_a_removed_or_renamed_input_counts_and_a_cache_does_not(book):
     assert len({*digests, edits.digest(book.root)}) == 3
 
 
-def test_a_failed_notebook_fails_the_next_build_too(book):
-    book.write("book/companion/numbers.py", "raise ValueError('no such number')")
+def test_a_false_claim_fails_the_build_and_the_next_one_too(book, monkeypatch):
+    monkeypatch.delenv("MEMAGG_STRICT", raising=False)  # the build itself must make the check strict
+    monkeypatch.delenv("PYTEST_VERSION")
+    shutil.copy(ROOT / "book/companion/checks.py", book.root / "book/companion")
+    claim = "from companion.checks import check\nn = 3\nwith check('no such number'):\n    assert n == 4"
+    book.write("book/companion/numbers.py", claim)
     for _ in range(2):
         result = book.build("--keep-going")
         assert result.returncode and "no such number" in result.stderr
+
+
+def test_a_failed_notebook_fails_the_next_build_after_ctrl_c_too(book):
+    book.rebuild()
+    book.write("book/companion/numbers.py", "raise ValueError('no such number')")
+    assert "Interrupted" in book.build("--keep-going", before=INTERRUPT).stderr
+    result = book.build("--keep-going")
+    assert result.returncode and "no such number" in result.stderr
 
 
 def test_an_error_in_writing_a_page_fails_the_build(book):
