@@ -28,7 +28,7 @@ class Limit extends Scene {
 
   build() {
     this.innerHTML = `<div class="densities"></div>
-      <p class="note"><span style="color:${COLOURS[0]}">■</span> the agents' histogram &emsp;
+      <p class="note"><span style="color:${COLOURS[0]}">■</span> the agents &emsp;
       <b>―</b> the mean-field equation</p>${controlsHtml(LIMIT_CONTROLS)}
       ${buttonsHtml({ play: "", again: "Start again" })}<p class="status"></p><p class="note gaps"></p>`;
     this.set({ doublings: 2, layers: 1 });

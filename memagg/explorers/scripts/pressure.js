@@ -147,7 +147,7 @@ and the exact pressure is ${insideOverOutside(exact)}%.`;
     const cold = `The cluster has ${insideOverOutside(temperature)}% of the gas's temperature.`;
     chart(
       this.find(".temperature"),
-      { ...frame, title: "each over its mean", top: 16, height: 190, text: cold },
+      { ...frame, title: "profiles over their means", top: 16, height: 190, text: cold },
       [
         { points: asStairs(density), colour: SHADE, as: "area" },
         { points: atCentres(temperature), colour: COLOURS[1], as: "line" },
