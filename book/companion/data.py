@@ -45,18 +45,29 @@ def compute(experiment: Callable[..., Rows], case: Case) -> pd.DataFrame:
     return pd.read_csv(io.StringIO(rows.to_csv(index=False, float_format="%.6g")))
 
 
+def _cases_of(rows: pd.DataFrame, recipe: Recipe) -> list[tuple[Any, ...]]:
+    """Each row's arguments."""
+    return list(rows[list(recipe.cases[0])].itertuples(index=False, name=None))
+
+
 def missing(name: str, recipe: Recipe, folder: Path = TABLES_FOLDER) -> list[Case]:
     """The cases that the stored table lacks."""
     if not (folder / f"{name}.csv").exists():
         return list(recipe.cases)
-    done = set(table(name, folder)[list(recipe.cases[0])].itertuples(index=False, name=None))
+    done = set(_cases_of(table(name, folder), recipe))
     return [case for case in recipe.cases if tuple(case.values()) not in done]
 
 
 def fill(name: str, recipe: Recipe, pool: Executor, folder: Path = TABLES_FOLDER) -> Iterator[Case]:
-    """Compute the missing cases, and yield each. What is finished is saved, also after Ctrl-C."""
+    """Compute the missing cases, and yield each. What is finished is saved, also after Ctrl-C.
+
+    The rows of a case that has left the recipe are dropped.
+    """
     path = folder / f"{name}.csv"
-    parts = [table(name, folder)] if path.exists() else []
+    stored = table(name, folder) if path.exists() else pd.DataFrame(columns=list(recipe.cases[0]))
+    wanted = {tuple(case.values()) for case in recipe.cases}
+    kept = stored.loc[[case in wanted for case in _cases_of(stored, recipe)]]
+    parts = [kept] if len(kept) else []
     jobs = {pool.submit(compute, recipe.experiment, case): case for case in missing(name, recipe, folder)}
     try:
         for job in as_completed(jobs):
@@ -65,7 +76,7 @@ def fill(name: str, recipe: Recipe, pool: Executor, folder: Path = TABLES_FOLDER
     finally:
         for job in jobs:
             job.cancel()
-        if jobs and parts:
+        if parts and (jobs or len(kept) < len(stored)):
             rows = pd.concat(parts).sort_values(list(recipe.cases[0]), kind="stable")
             write_atomically(path, rows.to_csv(index=False, float_format="%.6g").encode())
 

@@ -43,6 +43,6 @@ def _draw_times(ax: Axes) -> None:
 def summary() -> None:
     """The paper's plane in one figure: how typical runs end, and the two times that decide it."""
     figure = plt.figure(figsize=(6.4, 5.2), layout="constrained")
-    above, below = figure.subfigures(2, height_ratios=[3, 4])
+    above, below = figure.subfigures(2, height_ratios=[3, 4], squeeze=False).flat
     _draw_ends(above.subplots(1, len(MEMORIES)))
     _draw_times(below.subplots())

@@ -1,18 +1,20 @@
 """How every file of this folder is made. ``make data`` runs this, and computes only what is missing.
 
-Name some sweeps or tables to make those alone. Remove a sweep's folder or a table to have it computed again.
+A table is computed again when its experiment's code has changed. Remove a sweep's folder to have that
+computed again. The folders with a NOTICE.txt hold other people's data, and that file gives their source.
 """
 
-import importlib
+import argparse
+import json
 import multiprocessing
-import pkgutil
 import sys
 import tempfile
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from pathlib import Path
 
 import matplotlib
 import numpy as np
+from digests import digest
 from matplotlib.figure import Figure
 from PIL import Image, ImageSequence
 from tqdm import tqdm
@@ -23,13 +25,40 @@ from memagg import cli
 DATA = Path(__file__).parent
 sys.path.insert(0, str(DATA.parent))
 
-import companion  # noqa: E402
-from companion import data  # noqa: E402
-from companion.data import Recipe  # noqa: E402
+from companion import (  # noqa: E402
+    birth,
+    claims,
+    data,
+    four_hundred,
+    growth,
+    hidden_energy,
+    mean_field,
+    mixed,
+    one_dimension,
+    other_memories,
+    stability,
+    tracks,
+    two_dimensions,
+)
+
+TABLES = {
+    **mean_field.TABLES,
+    **one_dimension.TABLES,
+    **two_dimensions.TABLES,
+    **hidden_energy.TABLES,
+    **stability.TABLES,
+    **four_hundred.TABLES,
+    **birth.TABLES,
+    **growth.TABLES,
+    **mixed.TABLES,
+    **other_memories.TABLES,
+    **tracks.TABLES,
+    **claims.TABLES,
+}
+DIGESTS = "digests.json"  # beside the tables: for each, the digest of the code that made it
 
 COARSE = "--dt 0.01 --t-end 1000"
 LARGE = "--dt 0.01 --t-end 500"
-NUCLEUS = f"{COARSE} --runs 6 --layers 4 5 6 7 8 --nucleus"
 
 # A folder, and the options of `memagg reproduce` that fill it. Its name ends in the space.
 SWEEPS = [
@@ -37,32 +66,13 @@ SWEEPS = [
     ("paper-2d", ""),
     ("coarse-1d", f"{COARSE} --runs 20 --layers 0 1 2 3 4 5 6 7 8"),
     ("coarse-2d", f"{COARSE} --runs 15"),
-    ("nucleus-40-1d", f"{NUCLEUS} 40"),
-    ("nucleus-100-1d", f"{NUCLEUS} 100"),
 ]
 for space in "1d", "2d":
     SWEEPS += [
         (f"coarse-{space}", f"{COARSE} --runs 100 --layers 6"),
-        (f"printed-{space}", f"{COARSE} --runs 8 --steepness 1"),
-        (f"printed-fine-{space}", "--t-end 1000 --runs 8 --steepness 1 --layers 0 1 2"),
         (f"length-{space}", f"{COARSE} --runs 15 --length 4 --layers 1 2 4 8"),
         (f"agents-6400-{space}", f"{LARGE} --layers 4 5 6 7 --runs 4 --agents 6400"),
     ]
-
-
-for module in pkgutil.iter_modules(companion.__path__, "companion."):
-    SWEEPS += getattr(importlib.import_module(module.name), "SWEEPS", [])
-
-
-def recipes() -> dict[str, Recipe]:
-    """The stored tables. A module of ``companion`` lists its own in ``TABLES``, beside the experiments."""
-    found: dict[str, Recipe] = {}
-    for module in pkgutil.iter_modules(companion.__path__, "companion."):
-        found |= getattr(importlib.import_module(module.name), "TABLES", {})
-    return found
-
-
-TABLES = recipes()
 
 
 def opening(path: Path) -> None:
@@ -85,11 +95,40 @@ def opening(path: Path) -> None:
     first.save(path, save_all=True, append_images=rest, loop=0, duration=[140] * len(rest) + [2500])
 
 
-def main(names: list[str]) -> int:
-    if unknown := set(names) - {name for name, _ in SWEEPS} - TABLES.keys():
-        sys.exit(f"There is no sweep or table named {', '.join(sorted(unknown))}; see {__file__}.")
+def stored_digests(folder: Path = data.TABLES_FOLDER) -> dict[str, str]:
+    """For each table, the digest of the code that made it."""
+    path = folder / DIGESTS
+    return json.loads(path.read_text()) if path.exists() else {}
+
+
+def update(
+    name: str, recipe: data.Recipe, pool: Executor, keep: bool = False, folder: Path = data.TABLES_FOLDER
+) -> None:
+    """Complete a table. If its experiment has changed, begin afresh, unless asked to ``keep`` the rows."""
+    digests = stored_digests(folder)
+    current = digest(recipe.experiment)
+    if digests.get(name) != current:
+        if not keep:
+            (folder / f"{name}.csv").unlink(missing_ok=True)
+        text = json.dumps(digests | {name: current}, indent=1, sort_keys=True)
+        (folder / DIGESTS).write_text(text + "\n")
+    total = len(data.missing(name, recipe, folder))
+    for _ in tqdm(data.fill(name, recipe, pool, folder), name, total, disable=not total):
+        pass
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("names", nargs="*", help="the sweeps and tables to make; by default all")
+    parser.add_argument("--keep", action="store_true", help="the edits change no result, so keep the rows")
+    arguments = parser.parse_args()
+    known = dict(SWEEPS).keys() | TABLES.keys()
+    names = set(arguments.names) or known
+    if unknown := names - known:
+        parser.error(f"there is no sweep or table named {', '.join(sorted(unknown))}; see {__file__}")
+
     for name, options in SWEEPS:
-        if name in names or not names:
+        if name in names:
             if status := cli.main(["reproduce", name[-2:], "--out", str(DATA / name), *options.split()]):
                 return status
             memagg.pack_sweep(DATA / name)
@@ -98,12 +137,10 @@ def main(names: list[str]) -> int:
     # Processes, since short runs spend much of their time in Python.
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
         for name, recipe in TABLES.items():
-            if name in names or not names:
-                total = len(data.missing(name, recipe))
-                for _ in tqdm(data.fill(name, recipe, pool), name, total):
-                    pass
+            if name in names:
+                update(name, recipe, pool, arguments.keep)
     return 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main())

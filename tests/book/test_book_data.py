@@ -1,12 +1,15 @@
 """The book's stored sweeps and tables."""
 
+import re
 from pathlib import Path
 
 import make
 import numpy as np
 import pandas as pd
 import pytest
+from digests import digest
 
+import companion
 import memagg
 from companion import data
 from memagg.sweeps import task
@@ -56,8 +59,14 @@ def test_a_stored_run_is_found_by_its_layers():
 def test_stored_tables_are_complete_and_replay(name):
     recipe, table = make.TABLES[name], data.table(name)
     assert not data.missing(name, recipe)
+    assert make.stored_digests()[name] == digest(recipe.experiment), "run book/data/make.py; see its --help"
     case = recipe.cases[0]
     stored = table[(table[list(case)] == pd.Series(case)).all(axis=1)].reset_index(drop=True)
     again = data.compute(recipe.experiment, case)
     again = again.reindex(columns=stored.columns)  # other cases may have more columns
     pd.testing.assert_frame_equal(again, stored, check_dtype=False, rtol=1e-4)
+
+
+def test_the_map_of_the_chapters_names_all_data():
+    named = set(re.findall(r"[\w-]+", companion.__doc__))
+    assert {*make.TABLES, *dict(make.SWEEPS)} <= named
