@@ -10,13 +10,14 @@ import importlib
 import inspect
 from collections.abc import Callable, Iterator
 from functools import cache
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 
 @cache
 def _tree(module: ModuleType) -> ast.Module:
-    tree = ast.parse(inspect.getsource(module))
+    tree = ast.parse(Path(inspect.getfile(module)).read_text("utf-8"))
     for node in ast.walk(tree):
         if isinstance(node, ast.FunctionDef | ast.ClassDef) and ast.get_docstring(node):
             del node.body[0]
