@@ -1,6 +1,7 @@
 """Which columns of a table, or which axes of an array, hold the frame, the animal and the position."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -43,7 +44,12 @@ def _place(names: Any, options: list[Any]) -> int | None:
     (1, 0)
     """
     without_units = [re.sub(r"[(\[].*[)\]]$", "", _lower(name)) for name in names]
-    spellings = [(str, names), (_lower, names), (_joined, names), (_joined, without_units)]  # closest first
+    spellings: list[tuple[Callable[[Any], str], Any]] = [  # the closest first
+        (str, names),
+        (_lower, names),
+        (_joined, names),
+        (_joined, without_units),
+    ]
     for option in options:
         for spell, candidates in spellings:
             spelt = [spell(name) for name in candidates]

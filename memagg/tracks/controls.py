@@ -8,7 +8,7 @@ from scipy import stats
 
 from .. import torus
 from .._checks import Floats
-from .estimate import CALMING, EPSILON, LEAST, Estimate
+from .estimate import CALMING, Estimate
 from .film import Film, autocorrelation
 
 MEANINGS = {
@@ -94,11 +94,13 @@ def _bend(film: Film) -> Floats:
 
 
 def _further_cause(estimate: Estimate, cause: Floats, harmless: float, by_step: bool = False) -> Outcome:
-    """The weight of one more cause in log G. To fail, it must exceed both chance and what is harmless.
+    """The weight of one more cause in log G. To fail, it must exceed what is harmless by more than chance.
 
     Chance is judged by the jackknife, or ``by_step`` for a cause that all animals share.
     """
     film = estimate.film
+    if estimate.outlasts_tracks():  # any cause would stand in for the neighbours before a track began
+        return Outcome()
     causes = np.column_stack([estimate.causes, cause])[film.starts]
     if np.linalg.matrix_rank(causes) == np.linalg.matrix_rank(causes[:, :-1]):
         return Outcome()
@@ -107,7 +109,7 @@ def _further_cause(estimate: Estimate, cause: Floats, harmless: float, by_step: 
         chance = stats.norm.isf(FALSE_ALARMS / 2) * both.step_errors()[-1]
     else:
         chance = stats.t.isf(FALSE_ALARMS / 2, df=film.group.max()) * both.errors()[-1]
-    return Outcome(both.best[-1], max(chance, harmless), both.best[CALMING])
+    return Outcome(both.best[-1], harmless + chance, both.best[CALMING])
 
 
 def _tails(film: Film, surprise: Floats) -> Outcome:
@@ -159,9 +161,8 @@ def _resolution(estimate: Estimate) -> Outcome:
     if estimate.layers == 0:
         return Outcome(0, 1)
     film = estimate.film
-    epsilon = LEAST[EPSILON] + np.exp(estimate.best[EPSILON])
     spacing = np.quantile(film.gap[film.used], 0.1)  # the closest frames resolve the most
-    return Outcome(spacing / (estimate.layers * epsilon), 1)
+    return Outcome(spacing / estimate.memory_length(), 1)
 
 
 def controls(estimate: Estimate) -> pd.DataFrame:

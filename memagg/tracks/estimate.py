@@ -76,6 +76,17 @@ class Estimate:
             options=options,
         )
 
+    def memory_length(self) -> float:
+        """Kε, in frames."""
+        return self.layers * (LEAST[EPSILON] + np.exp(self.best[EPSILON]))
+
+    def outlasts_tracks(self) -> bool:
+        """Do most steps belong to a track that is shorter than the memory?"""
+        gap = self.film.gap
+        track = np.cumsum(gap == 0)
+        durations = np.bincount(track, gap)
+        return bool(np.median(durations[track[self.film.used]]) < self.memory_length())
+
     def with_cause(self, cause: Floats) -> "Estimate":
         """The fit with one more cause, whose weight comes last."""
         causes = np.column_stack([self.causes, cause])

@@ -63,6 +63,10 @@ def _doubts(fit: "TrackFit", estimate: Estimate) -> list[str]:
         lines.append("The frames may be too far apart to resolve a short memory.")
     elif fit.epsilon <= estimate.film.dt:
         lines.append("The frames are too far apart to resolve a memory this short.")
+    if estimate.outlasts_tracks():
+        lines.append(
+            "Most tracks are shorter than the memory, so K and the calming are unreliable. Link them."
+        )
     if estimate.film.unit > fit.radius / 10:
         lines.append("Neighbours change within a frame, so the calming is too low.")
     if np.isnan(fit.calming):

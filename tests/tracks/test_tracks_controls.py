@@ -12,7 +12,8 @@ def failed(paths, layers=range(4)):
     fit = memagg.fit_tracks(paths, 0.2, 0.12, box=1, layers=layers)
     names = set(fit.checks().query("not passed").index)
     assert all(f"FAILED {name}" in repr(fit) for name in names)
-    assert ("All controls passed" in repr(fit)) == (not names)
+    all_tested = fit.checks().value.notna().all()
+    assert ("All controls passed" in repr(fit)) == (all_tested and not names)
     return names
 
 
@@ -156,3 +157,11 @@ def test_an_open_shutter_is_not_taken_for_a_memory(open_for):
 def test_own_speed_blames_the_analyst_first(clean):
     meaning = memagg.fit_tracks(clean, 0.2, 0.12, box=1, layers=1).checks().meaning["own speed"]
     assert all(cause in meaning for cause in ("radius", "shape of response", "walls", "overlaid films"))
+
+
+def test_tracks_shorter_than_the_memory_promise_nothing():
+    paths = film(arena(3), 200, 0.2, 4e-4, (13,))
+    pieces = memagg.fit_tracks(damaged(paths, "pieces", None), 0.2, 0.12, box=1, layers=3)
+    assert "shorter than the memory" in repr(pieces) and "All controls passed" not in repr(pieces)
+    assert np.isnan(pieces.checks().value["own speed"])
+    assert "shorter than" not in repr(memagg.fit_tracks(paths, 0.2, 0.12, box=1, layers=3))

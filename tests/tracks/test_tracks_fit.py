@@ -33,7 +33,7 @@ def paths():
 
 @pytest.mark.parametrize("layers, dim", [(1, 1), (2, 2), (3, 3)])
 def test_the_fit_recovers_a_film_with_gaps(layers, dim):
-    seen = film(arena(layers, [8, 20, 40][dim - 1], dim), 300, 0.2, 1e-4, (2, layers))
+    seen = film(arena(layers, [8, 20, 40][dim - 1], dim), [900, 300, 300][dim - 1], 0.2, 1e-4, (2, layers))
     seen[np.random.default_rng(0).random(seen.shape[:2]) < 0.02] = np.nan
     fit = fit_of(seen)
     assert fit.layers == layers and fit.table.index.tolist() == [0, 1, 2, 3, 4]

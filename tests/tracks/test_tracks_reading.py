@@ -254,7 +254,7 @@ def test_neighbours_are_counted_as_by_brute_force(box):
 
 
 def test_a_lost_animal_is_still_a_neighbour():
-    """Animals that move steadily, also across the box's edge, are exactly where the straight line puts them."""
+    """Animals that move steadily, also over the edge of the box, are just where a straight line puts them."""
     rng = np.random.default_rng(1)
     paths = (
         rng.uniform(0, 300, (1, 15, 2)) + rng.normal(0, 4, (1, 15, 2)) * np.arange(40)[:, None, None]
