@@ -1,13 +1,8 @@
 """The widgets in a real JupyterLab, on loopback."""
 
-import os
-import secrets
-import subprocess
-import sys
-import time
-
 import nbformat
 import pytest
+from lab import notebook, run_all, server
 from playwright.sync_api import expect
 
 CELLS = [
@@ -22,33 +17,13 @@ CELLS = [
 
 
 @pytest.fixture
-def lab(browser, port, tmp_path):
+def lab(browser, tmp_path):
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, CELLS)), metadata=kernel)
-    nbformat.write(notebook, tmp_path / "try.ipynb")
-    token, log = secrets.token_hex(), tmp_path / "log"
-    options = f"""--no-browser --allow-root --ip=127.0.0.1 --port={port} --IdentityProvider.token={token}
-        --LabApp.expose_app_in_browser=True --LabApp.news_url=None --LabApp.extension_manager=readonly
-        --LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate""".split()
-    private = {f"JUPYTER_{name}_DIR": str(tmp_path / name) for name in ("CONFIG", "RUNTIME")}
-    with open(log, "w") as file:
-        command = [sys.executable, "-m", "jupyterlab", *options]
-        server = subprocess.Popen(command, cwd=tmp_path, env=os.environ | private, stdout=file, stderr=file)
-    page = browser.new_page(viewport={"width": 1200, "height": 4500}, reduced_motion="reduce")
-    try:
-        while "is running at" not in log.read_text():
-            assert server.poll() is None, log.read_text()
-            time.sleep(0.2)
-        page.set_default_timeout(120_000)
-        page.goto(f"http://127.0.0.1:{port}/lab/tree/try.ipynb?token={token}")
-        ready = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status === 'idle'"
-        page.wait_for_function(ready)
-        page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
+    cells = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, CELLS)), metadata=kernel)
+    nbformat.write(cells, tmp_path / "try.ipynb")
+    with server(tmp_path) as address, notebook(browser, address.format("try"), height=4500) as page:
+        run_all(page)
         yield page
-    finally:
-        page.close()
-        server.terminate()
-        server.wait()
 
 
 def test_the_kernel_redraws_when_a_control_moves(lab):
