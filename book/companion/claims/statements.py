@@ -30,22 +30,22 @@ class Claim(NamedTuple):
 LINE = {
     "fewer": Claim(
         "There are fewer clusters as K grows.",
-        "From K = 0 to 3, even the smallest fall in their mean number is positive.",
+        "Their mean number falls at every step from K = 0 to 3. We show the smallest fall.",
         lambda runs: judge(-steps(runs.clusters[:4]).max(axis=0), POSITIVE, CLUSTERS),
     ),
     "grow": Claim(
         "Clusters grow from K = 0 to 2.",
-        "Even the smaller rise in their mean size is positive.",
+        "Their mean size rises at both steps. We show the smaller rise.",
         lambda runs: judge(steps(runs.size[:3]).min(axis=0), POSITIVE, AGENTS),
     ),
     "largest at 3": Claim(
         "Coarsening lasts until K = 3.",
-        "The mean size at K = 3 has a positive lead over that at any other K.",
+        "The mean size is larger at K = 3 than at any other K. We show its lead.",
         lambda runs: judge(lead(runs.size, 3), POSITIVE, AGENTS),
     ),
     "no outliers": Claim(
         "There are almost no outliers at K = 0 and 1.",
-        "The larger of the two shares is at most 5%.",
+        "At most 5% of the agents are outliers at each K. We show the larger share.",
         lambda runs: judge(runs.outliers[:2].max(axis=0), HARDLY_ANY, OF_AGENTS),
     ),
     "always to 4": Claim(
@@ -65,22 +65,22 @@ LINE = {
     ),
     "outliers at 6": Claim(
         "Almost all agents are outliers at K = 6.",
-        "At least 90% are.",
+        "At least 90% of the agents are outliers.",
         lambda runs: judge(runs.outliers[6], ALMOST_ALL, OF_AGENTS),
     ),
     "sharp": Claim(
         "The transition is sharp.",
-        "From one K to the next, the share of runs with no cluster jumps by at least 50 percentage points.",
+        "At some step in K, the share of runs with no cluster jumps by at least 50 percentage points.",
         lambda runs: judge(steps(runs.no_cluster).max(axis=0), MOST, " points"),
     ),
     "count settles": Claim(
         "The number of clusters typically settles by t = 100 (K = 1 to 4).",
-        "Even for the worst of these K, most runs have the same number at t = 1000.",
+        "At each K, most runs have the same number at t = 100 and 1000. We show the smallest share.",
         lambda runs: judge(runs.same_count[1:5].min(axis=0), MOST, "% of runs"),
     ),
     "balance": Claim(
         "Clusters and outliers are then in balance (K = 2 to 5).",
-        "After t = 100, the clusters gain or lose at most 5% of the agents.",
+        "After t = 100, the clusters gain or lose at most 5% of the agents, on average over these K.",
         lambda runs: judge(runs.joined[2:6].mean(axis=0), UNCHANGED, OF_AGENTS),
     ),
 }
@@ -88,27 +88,27 @@ LINE = {
 PLANE = {
     "fewer": Claim(
         "There are fewer clusters as K grows.",
-        "From K = 0 to 5, even the smallest fall in their mean number is positive.",
+        "Their mean number falls at every step from K = 0 to 5. We show the smallest fall.",
         lambda runs: judge(-steps(runs.clusters[:6]).max(axis=0), POSITIVE, CLUSTERS),
     ),
     "grow": Claim(
         "Clusters grow from K = 1 to 4.",
-        "Even the smallest rise in their mean size is positive.",
+        "Their mean size rises at every step. We show the smallest rise.",
         lambda runs: judge(steps(runs.size[1:5]).min(axis=0), POSITIVE, AGENTS),
     ),
     "largest at 4": Claim(
         "K = 4 gives the largest clusters.",
-        "Their mean size has a positive lead over that at any other K.",
+        "The mean size is larger at K = 4 than at any other K. We show its lead.",
         lambda runs: judge(lead(runs.size, 4), POSITIVE, AGENTS),
     ),
     "few outliers": Claim(
         "There are few outliers for K up to 4.",
-        "Their largest share is at most 25%.",
+        "At most 25% of the agents are outliers at each K. We show the largest share.",
         lambda runs: judge(runs.outliers[:5].max(axis=0), (0, 25), OF_AGENTS),
     ),
     "many outliers": Claim(
         "There are many outliers from K = 5 on.",
-        "Their smallest share is at least 25%.",
+        "At least 25% of the agents are outliers at each K. We show the smallest share.",
         lambda runs: judge(runs.outliers[5:].min(axis=0), (25, 100), OF_AGENTS),
     ),
     "always to 5": Claim(
@@ -128,7 +128,7 @@ PLANE = {
     ),
     "75 at 8": Claim(
         "At K = 8, 75 runs of 100 have no cluster.",
-        "Our count does not differ significantly.",
+        "Our count of runs with no cluster agrees with the paper's.",
         lambda runs: count(runs.at(8).no_cluster, 75, 100),
     ),
     "ten at 1": Claim(
@@ -143,7 +143,7 @@ PLANE = {
     ),
     "balance": Claim(
         "Clusters and outliers end in balance.",
-        "For no K do the clusters gain over 5% of the agents in the run's second half.",
+        "At each K, clusters gain at most 5% of the agents in the run's second half. We show the worst K.",
         lambda runs: judge(runs.joined.max(axis=0), UNCHANGED, OF_AGENTS),
     ),
 }
