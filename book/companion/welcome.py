@@ -12,7 +12,7 @@ from . import birth, data, growth
 from .display import BLUE, GREY, ORANGE
 
 MIN_POINTS = PROTOCOLS[2].calibrated
-MEMORIES = {1: "short memory", 4: "middle memory", 8: "long memory"}
+MEMORIES = {1: "short memory", 4: "moderate memory", 8: "long memory"}
 
 
 def _draw_ends(axes: list[Axes]) -> None:

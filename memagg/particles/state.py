@@ -94,8 +94,11 @@ class SlotLayout:
         unwrapped = old.unwrapped + self.by_agent(crowd.travel)
         return State(step, self.by_agent(crowd.x), self.by_agent(crowd.y), unwrapped, old.seen)
 
-    seat = by_slot  # the names in earlier releases
-    collect = by_agent
+    seat = by_slot  # its name in earlier releases
+
+    def collect(self, seated: Array) -> Array:
+        """:meth:`by_agent`, under its name in earlier releases."""
+        return self.by_agent(seated)
 
 
 Seating = SlotLayout  # its name in earlier releases

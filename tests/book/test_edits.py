@@ -81,6 +81,10 @@ EDITS = {
         True,
     ),
     "growth": ([("{reached[200]:,.0f} for", "{reached[380] - reached[200]:,.0f} for")], False),
+    "tracks": (
+        [("(rough, 5, axis=0)", "(rough, 1, axis=0)"), ("spheres.frame % 12", "spheres.frame % 3")],
+        True,
+    ),
     "mixed": ([("# the first 20 are fixed", "\nstart[:20] = 0.5")], False),
     "other-memories": (
         [
