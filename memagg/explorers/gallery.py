@@ -113,7 +113,8 @@ def dbscan(samples: Mapping[str, ArrayLike]) -> Explorer:
         for ax, x, title in zip(figure.subplots(1, 2), (points[name], noise), (name, "noise")):
             plots.snapshot(x, find_clusters(x, eps, min_points), ax=ax)
             ax.set_title(f"{title}: {ax.get_title()}", parse_math=False)
-        figure.suptitle(f"eps {eps:g}, min_points {min_points}: chance level {chance(eps, min_points):.0%}")
+        fooled = chance(eps, min_points)
+        figure.suptitle(f"eps {eps:g}, min_points {min_points}: false-positive rate {fooled:.0%}")
 
     sizes = [round(least * factor) for factor in (0.5, 1, 1.5, 2)]
     controls = {"run": list(points), "eps": (eps / 2, eps, eps * 1.5), "min_points": sizes}

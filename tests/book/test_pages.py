@@ -110,7 +110,8 @@ def test_page(name, built, open_page):
             assert [k for k, now in enumerate(pictures()) if now != before[k]] == [place]
     assert article.locator("memagg-live canvas").count() == (name == "playground")
     assert "This needs JavaScript" not in article.inner_text()
-    assert page.locator("a[href*=mybinder], a[href*='github.com']").count() == 0 or "GITHUB_SHA" in os.environ
+    hosted = "a[href*=mybinder], a[href*='github.com']"  # the text may cite a repository
+    assert page.locator(hosted).count() == article.locator(hosted).count() or "GITHUB_SHA" in os.environ
 
     # At two pixels to each of the page's, a wider figure would have illegible text on a phone.
     assert all(width <= 1600 for *_, width in images)
