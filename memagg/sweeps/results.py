@@ -64,8 +64,8 @@ def _table(rows: list[Row], columns: list[str]) -> pd.DataFrame:
     return table
 
 
-def _rule(model: Description, eps: float | None, min_points: MinPoints) -> tuple[float, int]:
-    """A DBSCAN setting for this model. The paper's own setting for its own N gets no warning here."""
+def _tracked_rule(model: Description, eps: float | None, min_points: MinPoints) -> tuple[float, int]:
+    """A setting with which a sweep tracked. Stores of the paper's protocol read without a warning."""
     agents = model["n_agents"]
     return setting(agents, model["dim"], eps, min_points, warn=agents != PAPER_AGENTS)
 
@@ -162,7 +162,7 @@ class Results:
 
         The columns ``smallest``, ``largest`` and ``mean_size`` are NaN where there is no cluster.
         """
-        rules = [_rule(model, eps, min_points) for model in self._models]
+        rules = [setting(model["n_agents"], model["dim"], eps, min_points) for model in self._models]
         if all(own is not None for own, _ in self.settings["dbscan"]):  # otherwise the sweep has warned
             for radius, dim in {(model["radius"], model["dim"]) for model in self._models}:
                 warn_of_radius(radius, dim, eps)
@@ -182,7 +182,7 @@ class Results:
         if not self.settings["track"]:
             raise ValueError("This sweep tracked no clusters; run it with track=[times].")
         pairs = self.settings["dbscan"]
-        rules = [[_rule(model, *pair) for pair in pairs] for model in self._models]
+        rules = [[_tracked_rule(model, *pair) for pair in pairs] for model in self._models]
         rows = []
         for row, record in self._runs():
             for time, findings in zip(self.settings["track"], record.get("history", ())):

@@ -111,3 +111,9 @@ def test_a_similar_radius_or_a_chosen_eps_gets_no_warning(recwarn):
     memagg.find_clusters(memagg.simulate(memagg.Model(2, radius=0.06), 0))
     memagg.find_clusters(memagg.simulate(memagg.Model(2, radius=0.2), 0), eps=0.05)
     assert not recwarn
+
+
+def test_a_sweeps_table_on_the_line_warns_of_the_default_too():
+    results = memagg.sweep(memagg.Model(2, dim=1), runs=1, t_end=0.1, dt=0.1)
+    with pytest.warns(UserWarning, match="pure noise"):
+        assert results.to_dataframe().clusters[0] > 0
