@@ -179,7 +179,7 @@ def sweep(
 
     >>> from memagg import Model
     >>> results = sweep([Model(layers=K, dim=1) for K in (0, 1)], runs=3, t_end=0.1)
-    >>> len(results.to_dataframe())
+    >>> len(results.to_dataframe(min_points="calibrated"))
     6
     """
     runs = _checks.whole("runs", runs, 1, 100_000)
