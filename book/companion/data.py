@@ -127,7 +127,8 @@ def most_typical(runs: pd.DataFrame) -> int:
 def typical_ends(dim: int, min_points: int) -> dict[int, NDArray[np.float64]]:
     """For each K, the final positions of its most typical run."""
     rows = history(dim, min_points)
+    results = sweep(f"paper-{dim}d")
     return {
-        layers: ends(f"paper-{dim}d", layers, most_typical(runs))
+        layers: results.positions(runs.model.iloc[0], most_typical(runs))[-1]
         for layers, runs in rows[rows.time == rows.time.max()].groupby("layers")
     }
