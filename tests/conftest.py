@@ -1,7 +1,6 @@
 import os
 import shutil
 import signal
-import socket
 from pathlib import Path
 
 import kernels
@@ -9,6 +8,7 @@ import matplotlib
 import nbval.kernel
 import pytest
 from hypothesis import settings
+from lab import free_port
 from scenes import CLOCK
 
 from memagg._machine import local_cores
@@ -41,10 +41,7 @@ def ctrl_c():
 
 @pytest.fixture
 def port():
-    """A loopback port that is free just now."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    return free_port()
 
 
 @pytest.fixture(scope="session")

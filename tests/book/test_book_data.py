@@ -1,13 +1,13 @@
 """The book's stored sweeps and tables."""
 
 import re
-from pathlib import Path
 
 import make
 import numpy as np
 import pandas as pd
 import pytest
 from digests import digest
+from notebooks import BOOK
 
 import companion
 import memagg
@@ -17,7 +17,6 @@ from memagg.sweeps.plan import describe
 from memagg.sweeps.protocol import PROTOCOLS
 from memagg.sweeps.store import Store
 
-BOOK = Path(__file__).parents[2] / "book"
 STORES = sorted(path.parent for path in BOOK.glob("data/*/manifest.json"))
 
 

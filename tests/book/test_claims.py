@@ -4,11 +4,11 @@ import dataclasses
 import json
 import pkgutil
 import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from notebooks import BOOK
 from scipy import stats
 
 import memagg
@@ -18,7 +18,6 @@ from memagg import _theory_figures
 from memagg.particles.reference import move
 from memagg.torus import separation, wrap
 
-BOOK = Path(__file__).parents[2] / "book"
 PARTICLES = [(1, 1), (1, 5), (2, 1), (2, 4)]
 RADII = [0.1001, 0.0501, 0.0251]
 ROUNDING = 1e-14  # of the stored positions

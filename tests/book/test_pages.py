@@ -15,12 +15,12 @@ from urllib.parse import unquote, urlparse
 import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
+from notebooks import BOOK
 from PIL import Image
 from playwright.sync_api import expect
 
 from memagg.style import colour
 
-BOOK = Path(__file__).parents[2] / "book"
 PAGES = sorted(path.stem for path in BOOK.iterdir() if path.suffix in (".ipynb", ".md"))
 # The pages of the three released editions. Each edition kept those of the one before.
 RELEASED = {

@@ -23,7 +23,8 @@ def readers_environment():
     return {name: value for name, value in os.environ.items() if not name.startswith(marks)}
 
 
-def _free_port():
+def free_port():
+    """A loopback port that is free just now."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
@@ -36,7 +37,7 @@ def server(folder):
     settings = folder / "CONFIG/lab/user-settings" / SETTINGS[0]
     settings.parent.mkdir(parents=True)
     settings.write_text(SETTINGS[1])
-    port, token, log = _free_port(), secrets.token_hex(), folder / "log"
+    port, token, log = free_port(), secrets.token_hex(), folder / "log"
     command = [sys.executable, "-m", "jupyterlab", *OPTIONS, f"--port={port}"]
     command.append(f"--IdentityProvider.token={token}")
     with open(log, "w") as file:
