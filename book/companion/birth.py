@@ -20,9 +20,8 @@ from memagg.model import kinds_of
 from memagg.torus import ball_volume, separation
 
 from . import data, theory
-from .data import Case, Recipe, Rows, cases
+from .data import Case, Floats, Recipe, Rows, cases
 from .display import GREY
-from .theory import Floats
 
 Seed = tuple[int, ...]
 

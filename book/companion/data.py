@@ -17,6 +17,7 @@ from memagg._files import write_atomically
 
 FOLDER = Path(__file__).parents[1] / "data"
 TABLES_FOLDER = FOLDER / "tables"
+Floats = NDArray[np.float64]
 Case = dict[str, Any]
 Rows = list[dict[str, Any]]
 
@@ -87,7 +88,7 @@ def sweep(name: str) -> memagg.Results:
     return memagg.load_sweep(FOLDER / name)
 
 
-def ends(name: str, layers: float, run: int) -> NDArray[np.float64]:
+def ends(name: str, layers: float, run: int) -> Floats:
     """The final positions of one stored run. ``Results.positions`` wants the model's index, and not K."""
     results = sweep(name)
     runs = results.runs()
@@ -124,7 +125,7 @@ def most_typical(runs: pd.DataFrame) -> int:
     return int(gaps.assign(run=runs.run).sort_values(["clusters", "outliers", "run"]).run.iloc[0])
 
 
-def typical_ends(dim: int, min_points: int) -> dict[int, NDArray[np.float64]]:
+def typical_ends(dim: int, min_points: int) -> dict[int, Floats]:
     """For each K, the final positions of its most typical run."""
     rows = history(dim, min_points)
     results = sweep(f"paper-{dim}d")

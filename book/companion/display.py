@@ -8,7 +8,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from pandas.io.formats.style import Styler
 
-BLUE, ORANGE, GREY = "#0072b2", "#d55e00", "#888888"
+from memagg.style import STYLE
+
+PALETTE: list[str] = STYLE["axes.prop_cycle"].by_key()["color"]
+BLUE, ORANGE = PALETTE[:2]
+GREY = "#888888"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 

@@ -10,9 +10,8 @@ from memagg.sweeps.protocol import PROTOCOLS
 from memagg.torus import wrap
 
 from . import data
-from .data import Recipe, Rows, cases
+from .data import Floats, Recipe, Rows, cases
 from .display import GREY, ORANGE
-from .theory import Floats
 
 DT = 0.02
 

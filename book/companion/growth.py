@@ -13,8 +13,7 @@ from memagg.torus import ball_volume, wrap
 
 from . import birth, data, theory
 from .birth import DT, SETTING_COLUMNS, Setting
-from .data import Recipe, Rows, cases
-from .theory import Floats
+from .data import Floats, Recipe, Rows, cases
 
 MIN_POINTS = PROTOCOLS[2].calibrated
 

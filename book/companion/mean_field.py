@@ -1,13 +1,10 @@
 """The mean-field limit: crowds of rising size that start from one hump."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 import memagg
 
-from .data import Recipe, Rows, cases, table
-
-Floats = NDArray[np.float64]
+from .data import Floats, Recipe, Rows, cases, table
 
 CELLS = (np.arange(100) + 0.5) / 100
 HUMP = 1 - 0.3 * np.cos(2 * np.pi * CELLS)

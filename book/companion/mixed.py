@@ -13,9 +13,7 @@ import memagg
 from memagg import Mixture, Model
 
 from . import data
-from .data import Recipe, Rows, cases
-
-Floats = NDArray[np.float64]
+from .data import Floats, Recipe, Rows, cases
 
 RESIDENTS = 376  # of 400 agents; the others are mutants or latecomers
 MUTANT_LAYERS = range(1, 7)

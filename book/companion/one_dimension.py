@@ -1,19 +1,18 @@
 """The experiments of "One dimension": where aggregation ends, in K and in the steepness."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 import memagg
 from memagg.particles.noise import normals
 from memagg.seeds import noise_keys
 
-from .data import Recipe, Rows, cases
+from .data import Floats, Recipe, Rows, cases
 
 END = 1000
 MIN_POINTS = 40  # DBSCAN's calibrated setting for the paper's line
 
 
-def increments(run: memagg.Run) -> NDArray[np.float64]:
+def increments(run: memagg.Run) -> Floats:
     """The increments dB that drove a run from time 0, with the shape (steps, N, d)."""
     n_agents, dim = run.positions.shape
     keys = noise_keys(run.seed, n_agents)

@@ -10,15 +10,12 @@ from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 import memagg
 from memagg.explorers.page import Scene
 
-from .data import Recipe, Rows, cases
+from .data import Floats, Recipe, Rows, cases
 from .mixed import own_cluster_size
-
-Floats = NDArray[np.float64]
 
 NOTEBOOK = Path(__file__).parents[1] / "other-memories.ipynb"
 DT = 0.05

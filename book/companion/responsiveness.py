@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import stats
 
 import memagg
@@ -10,6 +9,7 @@ from memagg.chance import PAPER_CALIBRATED
 from memagg.particles.reference import move
 
 from . import data
+from .data import Floats
 
 LARGEST_COUNT = 6  # a uniform crowd in the paper's plane seldom offers more
 RESAMPLES = 2000
@@ -41,7 +41,7 @@ def visit(layers: int, agents: int = 4000) -> pd.DataFrame:
     return pd.DataFrame({"simulated": simulated, "formula": np.sqrt(1 - loss * silenced)}, index=times)
 
 
-def resampled_slopes(tallies: pd.DataFrame) -> NDArray[np.float64]:
+def resampled_slopes(tallies: pd.DataFrame) -> Floats:
     """The responsiveness of one model's runs, followed by that of each resample of them.
 
     Args:

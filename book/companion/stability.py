@@ -2,14 +2,11 @@
 
 import matplotlib.pyplot as plt
 import numpy as np
-from numpy.typing import NDArray
 
 import memagg
 
-from .data import Recipe, Rows, cases
+from .data import Floats, Recipe, Rows, cases
 from .display import BLUE, ORANGE, arrow
-
-Floats = NDArray[np.float64]
 
 
 def crest() -> None:

@@ -2,12 +2,11 @@
 
 import numpy as np
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 from scipy import stats
 
+from .data import Floats
 from .display import BLUE, ORANGE
 
-Floats = NDArray[np.float64]
 Profiles = dict[str, Floats]  # each of shape (times, bins)
 
 

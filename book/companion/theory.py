@@ -8,14 +8,14 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy import optimize, special, stats
 
 import memagg
 from memagg import Model
 from memagg.torus import ball_volume
 
-Floats = NDArray[np.float64]
+from .data import Floats
 
 NUCLEUS_ZONE = 1.5  # the radius of a nucleus's quiet zone, in units of R
 GLIDE_SAMPLES = 2**16

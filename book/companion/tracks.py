@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 import memagg
-from memagg._checks import Floats
 from memagg.torus import ball_volume
 from memagg.tracks.controls import recent_speed
 from memagg.tracks.fit import TrackFit
 from memagg.tracks.response import FittedResponse, free_estimate
 
-from .data import FOLDER, Recipe, Rows, cases
+from .data import FOLDER, Floats, Recipe, Rows, cases
+from .display import GREY, PALETTE
 
 # Simulated films
 
@@ -200,7 +200,7 @@ def own_speed(animals: str, run: int, radius: int) -> Rows:
 
 # The movie, which needs neither a kernel nor a library
 
-_COLOURS = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#999933", "#888888"
+_COLOURS = *PALETTE, "#999933", GREY
 _TOGGLE = (
     "const svg = this.previousElementSibling, paused = svg.animationsPaused();"
     "svg[paused ? 'unpauseAnimations' : 'pauseAnimations']();"

@@ -3,15 +3,12 @@
 import base64
 
 import numpy as np
-from numpy.typing import NDArray
 
 import memagg
 from memagg.torus import ball_volume
 
 from . import data
-from .data import Recipe, Rows, cases
-
-Floats = NDArray[np.float64]
+from .data import Floats, Recipe, Rows, cases
 
 END = 1000
 DT = 0.02

@@ -16,9 +16,8 @@ from memagg.seeds import as_seed, noise_keys
 from memagg.torus import ball_volume
 
 from .. import data
-from ..data import Recipe, Rows, cases
+from ..data import Floats, Recipe, Rows, cases
 
-Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
 FOLDER = data.FOLDER / "authors"

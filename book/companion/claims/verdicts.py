@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import stats
 
-Floats = NDArray[np.float64]
+from ..data import Floats
+
 Range = tuple[float, float]
 
 RESAMPLES = 2000
