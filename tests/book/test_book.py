@@ -67,6 +67,10 @@ def test_asserts_stand_in_the_checks_of_folded_cells(name):
             assert "hide-cell" in tags(cell) and tags(cell) & {"check", "solution"}, cell.source
 
 
+def is_import(statement):
+    return isinstance(statement, ast.Import | ast.ImportFrom)
+
+
 def global_names(source):
     """The global names that a cell sets, and those that it reads, in its functions too."""
     top = symtable.symtable(source, "cell", "exec")
@@ -84,9 +88,7 @@ def test_no_visible_cell_needs_a_name_from_a_folded_one(name):
     for cell in code_cells(read(name)):
         bound, needed = global_names(cell.source)
         if is_folded(cell):
-            imports = (
-                each for each in ast.parse(cell.source).body if isinstance(each, ast.Import | ast.ImportFrom)
-            )
+            imports = filter(is_import, ast.parse(cell.source).body)
             imported, _ = global_names("\n".join(map(ast.unparse, imports)))
             in_view -= bound - imported  # these now hold values that the reader has not seen
         else:
@@ -100,3 +102,13 @@ def test_a_main_chapter_has_one_cell_of_plain_parameters(name):
     statements = ast.parse(cell.source).body
     values = {each.targets[0].id: ast.literal_eval(each.value) for each in statements}
     assert "K" in values and not is_folded(cell)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_solution_opens_with_a_neutral_line_and_folds_its_output(name):
+    for cell in code_cells(read(name)):
+        first = next((each for each in ast.parse(cell.source).body if not is_import(each)), ast.Pass())
+        is_solution = "solution" in tags(cell)
+        assert cell.source.startswith("# Solution\n") == is_solution, cell.source
+        assert (ast.unparse(first) == "fold_output()") == is_solution, cell.source
+        assert "hide-cell" in tags(cell) or not is_solution, cell.source
