@@ -1,7 +1,8 @@
 """How every file of this folder is made. ``make data`` runs this, and computes only what is missing.
 
-A table is computed again when its experiment's code has changed. Remove a sweep's folder to have that
-computed again. The folders with a NOTICE.txt hold other people's data, and that file gives their source.
+A table is computed again when its experiment's code has changed; digests.py says what counts as a change.
+After an edit that changes no result, give --keep. Remove a sweep's folder to have that computed again.
+The folders with a NOTICE.txt hold other people's data, and that file gives their source.
 """
 
 import argparse
@@ -98,7 +99,7 @@ def opening(path: Path) -> None:
 def stored_digests(folder: Path = data.TABLES_FOLDER) -> dict[str, str]:
     """For each table, the digest of the code that made it."""
     path = folder / DIGESTS
-    return json.loads(path.read_text()) if path.exists() else {}
+    return json.loads(path.read_bytes()) if path.exists() else {}
 
 
 def update(
@@ -111,7 +112,7 @@ def update(
         if not keep:
             (folder / f"{name}.csv").unlink(missing_ok=True)
         text = json.dumps(digests | {name: current}, indent=1, sort_keys=True)
-        (folder / DIGESTS).write_text(text + "\n")
+        (folder / DIGESTS).write_bytes(text.encode() + b"\n")
     total = len(data.missing(name, recipe, folder))
     for _ in tqdm(data.fill(name, recipe, pool, folder), name, total, disable=not total):
         pass
@@ -120,10 +121,10 @@ def update(
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("names", nargs="*", help="the sweeps and tables to make; by default all")
-    parser.add_argument("--keep", action="store_true", help="the edits change no result, so keep the rows")
+    parser.add_argument("--keep", action="store_true", help="keep the tables' rows, and renew their digests")
     arguments = parser.parse_args()
     known = dict(SWEEPS).keys() | TABLES.keys()
-    names = set(arguments.names) or known
+    names = set(arguments.names) or (TABLES.keys() if arguments.keep else known)
     if unknown := names - known:
         parser.error(f"there is no sweep or table named {', '.join(sorted(unknown))}; see {__file__}")
 
