@@ -50,7 +50,7 @@ def test_an_agent_alone_has_the_noise_of_density_one_and_nothing_of_later_chapte
     scene = show(explorers.follow(1, cluster=False))
     wait(scene, 2)
     assert status(scene).startswith(f"Its noise is {memagg.Model(1).response(1):.3f}.")
-    assert scene.get_by_role("button").all_inner_texts() == ["Pause", "Kick it"]
+    assert scene.get_by_role("button").all_inner_texts() == ["Pause", "Kick it", "Full screen"]
     assert not re.search("cluster|ball", scene.inner_html())
 
 

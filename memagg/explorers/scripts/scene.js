@@ -1,5 +1,6 @@
 // A panel with a clock. It rests while paused or out of sight, and starts paused under reduced motion.
 import { Panel } from "./controls.js";
+import { offerFullScreen } from "./fullscreen.js";
 
 const BUDGET = 12; // milliseconds of simulation in a frame. A slow device falls behind, and stays responsive.
 
@@ -13,6 +14,7 @@ export class Scene extends Panel {
 
   connectedCallback() {
     super.connectedCallback();
+    if (!this.field("full")) offerFullScreen(this);
     this.watcher = new IntersectionObserver((entries) => {
       this.visible = entries[entries.length - 1].isIntersecting;
       this.play(this.playing);
