@@ -25,7 +25,7 @@ export class Arena {
 
   /**
    * Clear the canvas, and draw the agents by cluster. On a line, height is the perceived density.
-   * @param {import("./clusters.js").Clusters} clusters
+   * @param {{swarm: import("./clusters.js").Crowd, labels: Int32Array}} clusters
    * @param {string} text for those who cannot see it
    */
   show({ swarm, labels }, text) {

@@ -1,12 +1,20 @@
 // DBSCAN with the model's radius, and labels that last from one look to the next.
 import { ballVolume } from "./theory.js";
 
-/** @typedef {import("./swarm.js").Swarm} Swarm */
+/**
+ * Agents at one time: a Swarm, or any that have been sorted into cells and counted in the same way.
+ * @typedef {object} Crowd
+ * @property {Float64Array} x
+ * @property {Int32Array} count
+ * @property {import("./cells.js").Cells} cells
+ * @property {Space} model
+ */
+/** @typedef {{dim: number, agents: number, radius: number}} Space */
 
 /**
  * The least count at which a uniform crowd has under 0.03 core points on average, whatever N and R are.
  * For the paper's 400 agents in the plane that is the book's calibrated setting.
- * @param {import("./theory.js").Model} model
+ * @param {Space} model
  */
 export function minPoints(model) {
   const others = model.agents - 1;
@@ -21,8 +29,9 @@ export function minPoints(model) {
   return seen + 1;
 }
 
+/** @template {Crowd} [Agents=import("./swarm.js").Swarm] */
 export class Clusters {
-  /** @param {Swarm} swarm */
+  /** @param {Agents} swarm */
   constructor(swarm) {
     this.swarm = swarm;
     this.minPoints = minPoints(swarm.model);
