@@ -8,12 +8,12 @@ from ..torus import separation, wrap
 
 
 def density(model: AnyModel, x: Floats) -> Floats:
-    """The perceived density at (N, d) positions, from all pairs."""
+    """The perceived density ϑ, shape (N,), at (N, d) positions. It weighs all pairs, so it costs N²."""
     return weight_of(model)(np.linalg.norm(separation(x[:, None], x), axis=-1)).mean(axis=1)
 
 
 def step(model: AnyModel, x: Floats, y: Floats, normals: Floats, dt: float) -> tuple[Floats, Floats]:
-    """One Euler–Maruyama step of positions (N, d) and memory (K, N, d), given (N, d) normal deviates."""
+    """One step of a model or a mixture: :func:`move` for each kind, with the crowd's own :func:`density`."""
     seen = density(model, x)
     x = x.copy()
     y = y.copy()
@@ -26,7 +26,30 @@ def step(model: AnyModel, x: Floats, y: Floats, normals: Floats, dt: float) -> t
 def move(
     model: Model, x: Floats, y: Floats, seen: Floats, normals: Floats, dt: float
 ) -> tuple[Floats, Floats]:
-    """The step of one kind, with the perceived densities given."""
+    """One Euler–Maruyama step of agents that perceive the densities ``seen``. Returns the new x and y.
+
+    You say what each agent perceives, so a rule of your own needs no step of its own.
+    The arrays are not changed, and their shapes are not checked.
+
+    Args:
+        model: Gives G, α, ε and K, which is 0 or any real number from 1. The rest of it is not used.
+        x: The positions, shape (N, d). The new ones are wrapped into the unit box.
+        y: The layers, shape (K, N, d), with a real K rounded up. The first is the velocity.
+        seen: The density that each agent passes to G, shape (N,).
+        normals: Standard normal numbers, shape (N, d). Draw new ones for each step.
+        dt: The time step.
+
+    Two agents at rest get the same noise, but the second perceives a crowd and is kicked half as hard:
+
+    >>> from memagg import Model
+    >>> from memagg.particles.reference import move
+    >>> model = Model(layers=1.5, response=lambda s: 1 / (1 + s))
+    >>> x, y = np.full((2, 1), 0.5), np.zeros((2, 2, 1))
+    >>> x, y = move(model, x, y, seen=np.array([0, 1]), normals=np.ones((2, 1)), dt=0.01)
+    >>> y[-1].round(3)  # the layer that the noise enters
+    array([[0.315],
+           [0.158]])
+    """
     kick = amplitude(model, seen)[:, None] * np.sqrt(dt) * normals
     if model.layers == 0:
         return wrap(x + kick), y
