@@ -1,8 +1,9 @@
 """Seeds as tuples of whole numbers, and the random numbers that a seed names.
 
-A seed must keep its run from one release to the next. Keys and uniform starts therefore come from the hash in
-NumPy's ``SeedSequence`` wherever that is sound, which it is not always. When N is a multiple of a high power
-of 2 it puts the agents on lines, and for some seeds it has weak waves that very many agents reveal.
+A seed must keep its run from one release to the next. The first release took the keys of the noise and the
+uniform start from the hash in NumPy's ``SeedSequence``, so they still come from there. But that hash was not
+made to give many numbers, and it has two faults. When N is a multiple of a high power of 2, it puts the
+agents on lines. And for some seeds its positions hold weak waves, which show among very many agents.
 
 Above 6,400 agents, and at multiples of 1,024, the start's structure factor is tested. If a wave is too strong
 for chance, or if N is a multiple of 16,384 in two or three dimensions, the start is drawn from PCG64 instead.
@@ -121,11 +122,7 @@ def noise_keys(seed: Seed, n: int) -> NDArray[np.uint64]:
 
 
 def uniform_positions(seed: Seed, n: int, dim: int) -> NDArray[np.uint32]:
-    """Uniform (d, N) positions, times 2³².
-
-    A seed must keep its run wherever that was sound, so the words of SeedSequence's hash serve where they
-    are uniform. The hash is no bulk generator, and PCG64 takes over where they are not.
-    """
+    """Uniform (d, N) positions, times 2³². They are the hash's, or PCG64's if the hash's show a pattern."""
     x = _hashed_positions(seed, n, dim)
     if _is_patterned(x):
         return generator(branch(seed, "positions")).integers(2**32, size=x.shape, dtype=np.uint32)

@@ -81,7 +81,10 @@ class Run:
 
     Its arrays are read-only. To edit one, make a copy of the run: ``dataclasses.replace(run, positions=x)``.
     The copy's ``density`` follows, and the ``paths`` of a continuation take each move the shortest way.
-    Reordered agents keep their own paths, if each keeps its position or its memory in that edit.
+
+    An edit may also put the agents in another order. The copy then recognises each agent by its position,
+    or else by its memory, and its path goes on from its own past. An agent that gets both a new position
+    and a new memory cannot be recognised. So reorder in one edit, and change both in another.
 
     Attributes:
         model: What was simulated.

@@ -114,8 +114,9 @@ def _reach(scheme: Scheme, kind: int, steps: float) -> tuple[float, float, float
     spread = np.sqrt(steps)
     if layers == 0:
         return spread, 0.0, 0.0
-    # Each layer sums the noise once more. Sum number k + 1 of a random walk has the spread of the one before
-    # times steps / 1.73, 2.58, 3.55, ..., or about steps / (k + 1.7), until the layer's decay limits it.
+    # The noise adds up to a random walk, and each layer sums that walk over the steps once more. Summed k
+    # times, a walk of n steps has the standard deviation n^(k + ½) / (k! √(2k + 1)). So the next sum
+    # multiplies it by about n / (k + 1.7). A layer forgets after 1 / decay steps, which caps that factor.
     for k in range(layers):
         spread *= (scheme.dt if k == 0 else feed[k - 1]) * min(steps / (k + 1.7), 1 / decay[k])
     # A steady force moves an agent by half of force × time²; 0.6 is that half with a margin.
