@@ -6,7 +6,7 @@ READY := .venv/.ready
 RECENT := import sys; sys.exit(sys.version_info < (3, 11))
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book edited test reseed lab lint bench data clean
+.PHONY: book edited test quick reseed lab lint bench data clean
 
 book: $(READY)  ## run every notebook, and build the HTML book
 	$(BIN)/jupyter-book build . --all -W --keep-going
@@ -15,7 +15,10 @@ edited: $(READY)  ## the same, but run only what has changed since the last buil
 	$(BIN)/jupyter-book build . -W --keep-going
 
 test: edited  ## the package's tests, the built pages, and every notebook under nbval
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n logical --dist loadfile
+	$(BIN)/pytest -n logical
+
+quick: $(READY)  ## the package's fast tests, with no build and no browser
+	$(BIN)/pytest -n logical --quick
 
 reseed: $(READY)  ## run the notebooks with other seeds; SHIFT is a number, a list or a range such as 1-10
 	$(BIN)/python tests/tools/reseed.py --shift "$(SHIFT)" $(NOTEBOOKS)

@@ -7,6 +7,7 @@ import kernels
 import matplotlib
 import nbval.kernel
 import pytest
+import scheduling
 from hypothesis import settings
 from lab import free_port
 from scenes import CLOCK
@@ -18,6 +19,16 @@ matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")
 nbval.kernel.KernelManager = kernels.without_ports(nbval.kernel.KernelManager)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="only the package's fast tests; needs no build")
+
+
+def pytest_configure(config):
+    if config.getoption("numprocesses"):
+        os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")  # each worker has one core
+    config.pluginmanager.register(scheduling)  # unlike this file's hooks, a plugin's reach book/ too
 
 
 @pytest.hookimpl(optionalhook=True)
