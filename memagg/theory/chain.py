@@ -11,6 +11,7 @@ from scipy import linalg, special
 
 from .._checks import Floats
 from ..model import Model
+from ._covariance import layer_covariance
 
 
 def _matern(layers: float, z: Floats) -> Floats:
@@ -87,6 +88,10 @@ class Chain:
     @cached_property
     def covariance(self) -> Floats:
         """The stationary covariance of the layers under unit noise."""
+        # LAPACK takes a rate for 0 if it is lost in the rounding of the fastest. Elsewhere the two methods
+        # agree, but a moving start must keep its run, and so needs LAPACK's very bits.
+        if 2 * self.slowest <= np.finfo(float).eps * self.fastest:
+            return layer_covariance(self.rates)
         drift = np.diag(-self.rates) + np.diag(self.rates[:-1], 1)
         noise = np.zeros((self.layers,) * 2)
         noise[-1, -1] = self.rates[-1] ** 2

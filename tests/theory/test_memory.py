@@ -70,3 +70,18 @@ def test_autocorrelation_for_real_k_is_the_overlap_of_two_kernels(layers):
     assert memagg.velocity_autocorrelation(-lags, model) == pytest.approx(expected, rel=1e-8)
     at_zero = 0.49 * mpmath.beta(layers - 0.5, 0.5) / math.pi if layers > 0.5 else math.inf  # ∫κ²
     assert memagg.velocity_autocorrelation([0, 1e300], model) == pytest.approx([float(at_zero), 0])
+
+
+@pytest.mark.parametrize("alpha", [(1e-7, 1e7), (1e-8, 1e8), (1e8, 1e-8), (3e-20, 2e15)])
+def test_two_layers_decades_apart_have_the_moments_of_the_closed_form(alpha):
+    model = Model(2, response=lambda s: 0.7, alpha=alpha)
+    first, second = alpha
+    top = 0.49 / (2 * second)
+    mixed = top / (first + second)
+    expected = np.array([[mixed / first, mixed], [mixed, top]])
+    assert memagg.stationary_covariance(model) == pytest.approx(expected, rel=1e-12, abs=0)
+    slow = min(alpha)  # the quick layer only passes its input on, so the two act as one
+    decayed = mixed / first * np.exp([0, -1])
+    assert memagg.velocity_autocorrelation([0, 1 / slow], model) == pytest.approx(decayed, rel=1e-9, abs=0)
+    spread = 2 * decayed[1] / slow**2
+    assert memagg.mean_squared_displacement(1 / slow, model) == pytest.approx(spread, rel=1e-9, abs=0)
