@@ -6,8 +6,9 @@ import numpy as np
 
 from .. import _checks, seeds, torus
 from .._checks import Floats
-from ..model import AnyModel, as_chain, chain_length, memory_shape, parts_of
+from ..model import AnyModel, Model, as_chain, chain_length, memory_shape, parts_of
 from ..seeds import Seed, Spent
+from ..theory._inheritance import layer_factors
 from ..theory.effective import effective_model, warn_if_effective
 from .run import Run, last_laps
 
@@ -58,6 +59,21 @@ def _fitted(model: AnyModel, memory: Floats) -> Floats:
     return fitted
 
 
+def _inherited(model: AnyModel, old: AnyModel, memory: Floats) -> Floats:
+    """The layers with which agents go on in this model, if they had this memory in the ``old`` one."""
+    layers = _fitted(model, memory)
+    # Agents may have been added or removed by hand. Those of a plain model are still all of its kind.
+    old_parts = [(old, slice(0, model.n_agents))] if isinstance(old, Model) else parts_of(old)
+    remedy = 'To avoid that, pass memory="moving" or "resting". To keep it, pass the layers as memory.'
+    for kind, agents in parts_of(model):
+        for old_kind, old_agents in old_parts:
+            both = slice(max(agents.start, old_agents.start), min(agents.stop, old_agents.stop))
+            if old_kind != kind and layers[:, both].any():
+                factors = layer_factors(old_kind, kind, remedy)
+                layers[: len(factors), both] *= factors[:, None, None]
+    return layers
+
+
 def first_memory(model: AnyModel, memory: Any, seed: Seed, step: int = 0) -> Floats:
     """What the argument ``memory`` stands for."""
     shape = memory_shape(model)
@@ -102,7 +118,7 @@ def _continued(model: AnyModel, run: Run, dt: float, seed: Seed, memory: Any) ->
             f"start has positions of shape {positions.shape} but memory of shape {layers.shape}; "
             'edit both, or pass memory="resting".'
         )
-    return Start(dt, seed, step, positions, _fitted(model, layers), laps, spent)
+    return Start(dt, seed, step, positions, _inherited(model, run.model, layers), laps, spent)
 
 
 def begin(model: AnyModel, start: Any, memory: Any, dt: float | None, seed: Any) -> Start:
