@@ -12,11 +12,9 @@ from .._checks import Floats
 from .._machine import fits_in_memory
 from ..model import (
     AnyModel,
-    Model,
     amplitude,
     chain_length,
     chain_rates,
-    is_whole,
     kinds_of,
     memory_shape,
     parts_of,
@@ -24,6 +22,7 @@ from ..model import (
 )
 from ..seeds import Seed, noise_keys
 from . import counting, weighing
+from ._accuracy import check_stability
 from ._jit import Array, require_compiler
 from .line import count_on_line
 from .neighbours import BOX, plan_search
@@ -53,29 +52,6 @@ def check_size(model: AnyModel) -> None:
     fits_in_memory("This model", working_bytes(model), "lower n_agents or layers")
 
 
-def _check_stability(model: Model, dt: float) -> None:
-    """Refuse a step in which Euler's method would make a layer grow."""
-    alpha, epsilon = chain_rates(model)
-    if (alpha * dt / epsilon < 2).all():
-        return
-    limit = 2 * (epsilon / alpha).min()
-    if is_whole(model.layers):
-        raise ValueError(
-            f"dt = {dt:g} is unstable for these layers: it must be below 2 epsilon / alpha = {limit:g}. "
-            f"For accuracy use dt = {limit / 20:.2g} or less."
-        )
-    remedy = f"Use dt = {limit / 2:.2g} or less"
-    # The quick layer's time is at least f / 2, so this f leaves it a whole step.
-    fraction = 2 * dt * float(np.divide(model.alpha, model.epsilon))
-    if fraction < 1:
-        below = math.floor(model.layers)
-        remedy += f", or layers = {below}, or layers = {below + fraction:.10g} or more"
-    raise ValueError(
-        f"dt = {dt:g} is unstable for layers = {model.layers}: the fraction of K is simulated by a quick "
-        f"layer, which needs dt below {limit:.3g}. {remedy}."
-    )
-
-
 def _needs_double_precision(alpha: Floats, decay: Floats) -> bool:
     """Single precision would round away a very slow decay, and cannot span the scales of an extreme chain."""
     decades = np.abs(np.log10(alpha)).sum()
@@ -88,7 +64,7 @@ def make_scheme(model: AnyModel, dt: float) -> Scheme:
     decay, feed = np.zeros((2, len(kinds), memory_shape(model)[0]))
     needs_double = False
     for row, kind in enumerate(kinds):
-        _check_stability(kind, dt)
+        check_stability(kind, dt)
         alpha, epsilon = chain_rates(kind)
         own = alpha * dt / epsilon
         decay[row, : len(own)] = own

@@ -5,6 +5,7 @@ import numpy as np
 from .._checks import Floats
 from ..model import AnyModel, Model, amplitude, chain_length, chain_rates, parts_of, weight_of
 from ..torus import separation, wrap
+from ._accuracy import warn_of_step
 
 
 def density(model: AnyModel, x: Floats) -> Floats:
@@ -37,7 +38,7 @@ def move(
         y: The layers, shape (K, N, d), with a real K rounded up. The first is the velocity.
         seen: The density that each agent passes to G, shape (N,).
         normals: Standard normal numbers, shape (N, d). Draw new ones for each step.
-        dt: The time step.
+        dt: The time step. One that is too coarse for the layers gets a warning.
 
     Two agents at rest get the same noise, but the second perceives a crowd and is kicked half as hard:
 
@@ -50,6 +51,7 @@ def move(
     array([[0.315],
            [0.158]])
     """
+    warn_of_step(model, dt)
     kick = amplitude(model, seen)[:, None] * np.sqrt(dt) * normals
     if model.layers == 0:
         return wrap(x + kick), y

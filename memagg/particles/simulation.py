@@ -11,6 +11,7 @@ from .._machine import fits_in_memory
 from .._progress import progress_bar
 from ..model import AnyModel, as_any_model, memory_shape
 from ..seeds import SeedLike, spend, unspent
+from ._accuracy import warn_of_step
 from .clock import last_step, steps_at, time_of
 from .engine import Engine, check_size
 from .run import Interrupted, Run
@@ -99,11 +100,14 @@ def simulate(
             A real K runs as the next whole number of layers, with the mean, variance and area of its kernel.
             The kernel is then out by 7% of its area at K = 1.5, and by 1% at K = 4.5.
         t_end: The time to reach. All times are rounded to the nearest step.
-        dt: The time step. By default 0.001, or that of the run being continued.
+        dt: The time step. By default 0.001, or that of the run being continued. You get a warning,
+            with a better step, if it makes the variance of the velocity over 10% too large.
         seed: A whole number, or a NumPy ``Generator`` or ``SeedSequence``. By default 0, or that of the run
             being continued. The pair ``(seed, index)`` replays a run of a :func:`sweep`.
-        start: A run to carry on with fresh noise, also under another K, G or ``dt``; layers that are new
-            start empty. Branches from one run each need their own ``seed``, or they share their noise.
+        start: A run to carry on with fresh noise, also under another K, G or ``dt``. The agents keep their
+            velocity and their other layers, and layers that are new start empty. The quick layer of a real K
+            is scaled down if it would make them bolt. If other rates would, you get a warning.
+            Branches from one run each need their own ``seed``, or they share their noise.
             Or (N, d) positions at time 0, which want a ``seed``. By default uniform.
         memory: The layers at the start: ``"resting"`` (all 0), ``"moving"`` (drawn from the uniform state of
             :func:`effective_model`) or a (K, N, d) array. By default those of ``start``, or else resting.
@@ -130,6 +134,7 @@ def simulate(
     fits_in_memory(f"record, with {len(marks):,} frames,", size * len(marks), "record fewer times")
 
     job = _Simulation(model, first, marks, record_memory)
+    warn_of_step(model, first.dt)
     try:
         with progress_bar(progress, total=last - first.step, unit="step", unit_scale=True) as bar:
             threading.Thread(target=job.work, args=(last,), daemon=True).start()

@@ -141,7 +141,8 @@ def test_the_path_error_is_of_first_order_in_dt():
 
 @pytest.mark.parametrize("dt", [0.8, 0.4, 0.2])
 def test_the_variance_has_eulers_bias(dt):
-    variance = simulate(free(1, n=100_000), 12, dt).memory.var()
+    with pytest.warns(UserWarning, match=f"velocity {dt / (2 - dt):.0%} too large"):
+        variance = simulate(free(1, n=100_000), 12, dt).memory.var()
     assert variance == pytest.approx(0.01 / (2 - dt), rel=4 * np.sqrt(2e-5))
 
 

@@ -64,6 +64,7 @@ def test_no_step_repeats_the_noise_of_another(name):
     assert np.abs(np.triu(np.corrcoef(noise), 1)).max() < 6 / np.sqrt(300)  # among at most 20,000 pairs
 
 
+@pytest.mark.filterwarnings("ignore:dt = 0.5 is too coarse")
 @pytest.mark.parametrize(
     "legs, checksum",
     [
