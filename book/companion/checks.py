@@ -12,6 +12,8 @@ from IPython.display import display
 from IPython.utils.capture import capture_output
 
 NO = "0", "no", "false", "off"
+# jupyterlab-myst's style sheet would take away the triangle.
+SUMMARY = """<summary style="display: list-item; cursor: pointer">Show the solution's output</summary>"""
 
 
 def _has_reader() -> bool:
@@ -74,7 +76,7 @@ def fold_output() -> None:
         outputs += [output.data for output in captured.outputs]
         if outputs:
             body = "".join(map(_as_html, outputs))
-            fold = f"<details><summary>Show the solution's output</summary>\n{body}</details>"
+            fold = f"<details>{SUMMARY}\n{body}</details>"
             display({"text/html": fold, "text/plain": printed}, raw=True)
 
     shell.events.register("post_run_cell", show)  # by then, matplotlib has shown the cell's figures

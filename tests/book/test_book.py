@@ -111,4 +111,6 @@ def test_a_solution_opens_with_a_neutral_line_and_folds_its_output(name):
         is_solution = "solution" in tags(cell)
         assert cell.source.startswith("# Solution\n") == is_solution, cell.source
         assert (ast.unparse(first) == "fold_output()") == is_solution, cell.source
-        assert "hide-cell" in tags(cell) or not is_solution, cell.source
+        if is_solution:
+            assert "hide-cell" in tags(cell), cell.source
+            assert "figure" not in cell.metadata.mystnb, "the archive would show its caption in the open"
