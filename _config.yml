@@ -25,6 +25,7 @@ sphinx:
     accessible: book/_ext
     download: book/_ext
     edits: book/_ext
+    failures: book/_ext
     moved: book/_ext
     offline: book/_ext
     parallel: book/_ext
