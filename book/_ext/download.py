@@ -1,10 +1,14 @@
 """A Sphinx extension that offers the book as one archive, which runs away from any clone."""
 
+import os
 import time
 import zipfile
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import opening
+import repository
 import sources
 import standalone
 
@@ -29,9 +33,18 @@ jupyter lab book/welcome.ipynb
 Open a chapter, and choose Run > Run All Cells. Checks and solutions start folded: click one to open it.
 
 The numbers in the text are those of the published pages, and stay as they are when you change the code.
-Citations show as labels. `pins.txt` lists the versions with which the book was built; if one does not
-install on your machine, delete its line.
+`pins.txt` lists the versions with which the book was built; if one does not install, delete its line.
 """
+
+
+def write_zip(path: Path, folder: str, contents: Mapping[str, str | bytes], comment: str = "") -> None:
+    """A zip that unpacks into one folder."""
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.comment = comment.encode()
+        for name, content in contents.items():
+            entry = zipfile.ZipInfo(f"{folder}/{name}", time.localtime()[:6])
+            entry.external_attr = 0o100644 << 16  # an ordinary file that everyone may read
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
 
 
 def _write_archive(app: Any, error: Exception | None) -> None:
@@ -46,14 +59,14 @@ def _write_archive(app: Any, error: Exception | None) -> None:
     for path in sources.files(root, *COPIED):
         if path.as_posix() not in LEFT_OUT:
             contents[path.as_posix()] = (root / path).read_bytes()
-    for name in sorted(app.env.found_docs):
-        suffix = Path(app.env.doc2path(name)).suffix
-        contents[name + suffix] = standalone.Page(app.env, name).text()
-    with zipfile.ZipFile(Path(app.outdir, f"{NAME}.zip"), "w") as archive:
-        for name, content in contents.items():
-            entry = zipfile.ZipInfo(f"{NAME}/{name}", time.localtime()[:6])
-            entry.external_attr = 0o100644 << 16  # an ordinary file that everyone may read
-            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    site = repository.site_address(os.environ)
+    first_cells = [opening.cell(site, NAME, (root / "pyproject.toml").read_text("utf-8"))] if site else []
+    pages = {standalone.file_name(app.env, name): name for name in sorted(app.env.found_docs)}
+    files = {*contents, *pages}
+    for file, name in pages.items():
+        contents[file] = standalone.Page(app.env, name, files, site).text(first_cells)
+    # The comment tells a course where to find the chapters that it leaves out.
+    write_zip(Path(app.outdir, f"{NAME}.zip"), NAME, contents, comment=site or "")
 
 
 def _point_button(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:

@@ -214,7 +214,7 @@ def test_the_archive_stands_alone_with_its_checks_and_solutions_folded(built):
         notebooks = [json.loads(archive.read(name)) for name in archive.namelist() if name.endswith(".ipynb")]
     cells = [cell for notebook in notebooks for cell in notebook["cells"]]
     prose = "".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
-    assert re.findall(r"memagg-book\.zip|\{(?:eq|ref)\}`.*?`|\$\$.*", prose) == []
+    assert re.findall(r"memagg-book\.zip|\{(?:eq|ref)\}`.*?`", prose) == []
     folds = [cell["metadata"] for cell in cells if "hide-cell" in cell["metadata"].get("tags", [])]
     assert folds and all(fold["jupyter"]["source_hidden"] for fold in folds)
 

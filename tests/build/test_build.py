@@ -36,6 +36,11 @@ CELLS = [
     new_markdown_cell("## Gain\n\n$$\na = b\n$$\n\n- So\n\n  $$\n  c = d\n  $$ (gain)\n\nSee {eq}`gain`."),
     new_markdown_cell('Before.\n\nGet <a href="../memagg-book.zip" download>the\narchive</a>.\n\nAfter.'),
 ]
+BIBLIOGRAPHY = r"""
+@book{two, author = {G{\"o}del, K. and van Dam, B.}, title = {On two}, publisher = {P}, year = 1931}
+@book{many, author = {Ames, A. and others}, title = {On many}, publisher = {P}, year = 2002, doi = {10.1/x}}
+"""
+CITING = "# Title of page5\n\n{cite:t}`two` agree {cite:p}`many,two`.\n\n```{bibliography}\n```\n"
 # Stops a build as Ctrl-C does, when it comes to write its first page.
 INTERRUPT = """import signal, sphinx.builders.html as html
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -51,7 +56,7 @@ class Book:
             shutil.copytree(ROOT / name, root / name)
         for name in "_config.yml", "requirements.txt", "pyproject.toml":
             shutil.copy(ROOT / name, root)
-        self.write("book/references.bib", "")
+        self.write("book/references.bib", BIBLIOGRAPHY)
         self.write("book/companion/numbers.py", "n = 3")
         self.write("book/data/benchmark copy.json", "{}")
         self.write("book/data/.lock", "")
@@ -62,6 +67,7 @@ class Book:
         for name in SHORT_PAGES:
             self.write(f"book/{name}.md", f"# Title of {name}\n")
         self.write("book/page7.md", "# Title of page7\n\nSee {eq}`gain`. Also {ref}`this <six>`.\n")
+        self.write("book/page5.md", CITING)
         self.write("book/page6.md", "(six)=\n# Title of page6\n")
         first, *rest = (f"book/{name}" for name in [*SHORT_PAGES, "chapter"])
         toc = {"format": "jb-book", "root": first, "options": {"numbered": 1}}
@@ -72,13 +78,13 @@ class Book:
         (self.root / name).parent.mkdir(parents=True, exist_ok=True)
         (self.root / name).write_text(text, "utf-8")
 
-    def build(self, *flags, before=""):
+    def build(self, *flags, before="", warnings=("-W",)):
         """As on eight cores."""
         code = (
             "import memagg._machine as machine; machine.local_cores = lambda: 8;"
             "from jupyter_book.cli.main import main; main()"
         )
-        command = [sys.executable, "-P", "-c", before + code, "build", ".", "-W", *flags]
+        command = [sys.executable, "-P", "-c", before + code, "build", ".", *warnings, *flags]
         return subprocess.run(command, cwd=self.root, capture_output=True, text=True)
 
     def rebuild(self):
@@ -111,6 +117,7 @@ def built(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("GITHUB_REPOSITORY", "owner/name")
         patch.setenv("GITHUB_SHA", "abc123")
+        patch.delenv("MEMAGG_SITE", raising=False)
         book.rebuild()
     return book
 
@@ -121,24 +128,37 @@ def test_the_builds_kernels_use_no_ports(built):
 
 def test_the_archives_notebooks_hold_the_numbers_of_their_place(built):
     cells = built.archived_cells()
-    assert cells[2].source == "First 3.\n\n:::{dropdown} Solution\nA share of 37.5%.\n:::"
-    assert cells[4].source == "**Figure.** It is 7."
-    assert cells[5].source == r"Then 6, and \*a\* \<b>."
-    assert cells[1] == CELLS[1]
+    assert cells[3].source == "First 3."
+    assert "A share of 37.5%." in cells[4].source and cells[4].metadata.tags == ["solution"]
+    assert cells[6].source == "**Figure.** It is 7."
+    assert cells[7].source == r"Then 6, and \*a\* \<b>."
+    assert cells[2] == CELLS[1]
 
 
 def test_the_archives_equations_have_their_published_numbers(built):
     number = re.search(r'class="eqno">\((.+?)\)', built.page("chapter"))[1]
     assert number == "8.1"
-    assert built.archived_cells()[6].source == (
-        "## Gain\n\n```{math}\n:enumerated: false\na = b\n```\n\n"
-        "- So\n\n  ```{math}\n  :enumerator: 8.1\n  c = d\n  ```\n\nSee (8.1)."
+    assert built.archived_cells()[8].source == (
+        "## Gain\n\n$$\\begin{equation*} a = b \\end{equation*}$$\n\n"
+        "- So\n\n  $$\\begin{equation*} c = d \\tag{8.1} \\end{equation*}$$\n\nSee (8.1)."
     )
     assert b"See [(8.1)](chapter.ipynb). Also [this](page6.md)." in built.archived()["book/page7.md"]
 
 
 def test_the_archive_does_not_link_to_itself(built):
-    assert built.archived_cells()[7].source == "Before.\n\nAfter."
+    assert built.archived_cells()[9].source == "Before.\n\nAfter."
+
+
+def test_the_archives_citations_name_their_authors(built):
+    text = built.archived()["book/page5.md"].decode()
+    words = re.sub(r"\[(.+?)\]\(.+?\)", r"\1", text)
+    assert "Gödel and van Dam (1931) agree (Ames et al., 2002; Gödel and van Dam, 1931)." in words
+    assert "[Ames et al., 2002](https://doi.org/10.1/x)" in text
+    assert "- K. Gödel and B. van Dam. On two. P, 1931." in text.replace("\xa0", " ")
+
+
+def test_the_archives_notebooks_open_by_fetching_it_from_github_pages(built):
+    assert '"https://owner.github.io/name/memagg-book.zip"' in built.archived_cells()[0].source
 
 
 def test_a_build_on_github_links_to_binder(built):
@@ -221,9 +241,10 @@ def test_a_false_claim_fails_the_build_and_the_next_one_too(book, monkeypatch):
     shutil.copy(ROOT / "book/companion/checks.py", book.root / "book/companion")
     claim = "from companion.checks import check\nn = 3\nwith check('no such number'):\n    assert n == 4"
     book.write("book/companion/numbers.py", claim)
-    for _ in range(2):
-        result = book.build("--keep-going")
+    for warnings in (), ("-W", "--keep-going"):
+        result = book.build(warnings=warnings)
         assert result.returncode and "no such number" in result.stderr
+        assert "succeeded" not in result.stdout
 
 
 def test_a_failed_notebook_fails_the_next_build_after_ctrl_c_too(book):
