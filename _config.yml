@@ -26,6 +26,7 @@ sphinx:
     download: book/_ext
     edits: book/_ext
     failures: book/_ext
+    how_to_cite: book/_ext
     moved: book/_ext
     offline: book/_ext
     parallel: book/_ext

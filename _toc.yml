@@ -49,4 +49,5 @@ parts:
       - file: book/notation
       - file: book/glossary
       - file: book/api
+      - file: book/cite
       - file: book/references
