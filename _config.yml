@@ -36,6 +36,7 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_reference_style: author_year
+    copybutton_exclude: .linenos, .gp, .go  # an example is copied without its prompts and its output
     html_context:
       default_mode: auto
     html_css_files: [book.css]
