@@ -30,6 +30,7 @@ sphinx:
     moved: book/_ext
     offline: book/_ext
     parallel: book/_ext
+    ranking: book/_ext
     repository: book/_ext
     sidebar: book/_ext
   config:

@@ -12,7 +12,10 @@ class SearchWithoutAccents(SearchEnglish):
     def split(self, input: str) -> list[str]:
         letters = unicodedata.normalize("NFD", input)
         plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-        return super().split(input if plain == input else f"{input} {plain}")
+        words = super().split(input)
+        if plain == input:
+            return words
+        return words + [word for word in super().split(plain) if word not in words]
 
 
 def _label_folds(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
