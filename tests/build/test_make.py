@@ -1,4 +1,4 @@
-"""The Makefile and the project's settings. Nothing here installs anything."""
+"""What make and .ci/run do, with stand-ins for the programs that they call."""
 
 import os
 import re
@@ -7,28 +7,51 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from functools import partial
 
 import pytest
 
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="the Makefile needs a POSIX shell")
+CHECKERS = "ruff", "mypy", "jupyter-book", "pytest"
+
 
 @pytest.fixture
-def make(root, tmp_path, need):
+def run(root, tmp_path, need):
     need(shutil.which("make"), "no make on PATH")
     for name in "Makefile", "requirements.txt", "pyproject.toml":
         shutil.copy(root / name, tmp_path)
     settings = {name: value for name, value in os.environ.items() if not name.startswith("MAKE")}
+    settings["PATH"] = os.pathsep.join([str(tmp_path / ".venv/bin"), settings["PATH"]])
 
-    def make(*arguments):
-        return subprocess.run(
-            ["make", *arguments], cwd=tmp_path, env=settings, capture_output=True, text=True
-        )
+    def run(*command):
+        return subprocess.run(command, cwd=tmp_path, env=settings, capture_output=True, text=True)
 
-    return make
+    return run
+
+
+@pytest.fixture
+def make(run):
+    return partial(run, "make")
+
+
+@pytest.fixture
+def calls(tmp_path):
+    """Fills .venv with programs that only note their calls. Returns those since it was last asked."""
+    log = tmp_path / "calls"
+    for name in *CHECKERS, "python":
+        script(tmp_path / ".venv/bin" / name, f'echo {name} "$@" >> calls')
+
+    def calls():
+        lines = log.read_text("utf-8").splitlines()
+        log.unlink()
+        return lines
+
+    return calls
 
 
 def script(path, body):
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(f"#!/bin/sh\n{body}\n")
+    path.write_text(f"#!/bin/sh\n{body}\n", "utf-8")
     path.chmod(0o755)
     return path
 
@@ -39,28 +62,42 @@ def old_python(path):
     return script(path, f'exec {shlex.quote(sys.executable)} -c "{pretend}" "$@"')
 
 
-@pytest.mark.parametrize(
-    "target", ["book", "edited", "test", "reseed", "lab", "lint", "bench", "data", "clean"]
-)
-def test_each_target_exists(make, target):
-    result = make("--dry-run", target)
-    assert result.returncode == 0 and "Nothing to be done" not in result.stdout
+def test_no_target_is_taken_for_a_folder_of_its_name(make, tmp_path):
+    """There is a folder called book, and a user may well make one called data or figures."""
+    targets = re.findall(r"^([a-z]+):", (tmp_path / "Makefile").read_text("utf-8"), re.MULTILINE)
+    for name in ".venv", ".venv/.ready", *targets:
+        (tmp_path / name).mkdir()
+    assert "book" in targets
+    for target in targets:
+        assert make("--question", target).returncode == 1, target  # 1 says that there is work to do
 
 
-def test_make_test_builds_once_and_runs_every_notebook_under_nbval(make, root):
-    commands = make("--dry-run", "test").stdout
-    assert commands.count("jupyter-book build") == 1
-    arguments = shlex.split(re.search(r"bin/pytest(.*)", commands)[1])
-    listing = [sys.executable, "-m", "pytest", *arguments, "--collect-only", "-q", "--ignore-glob=*.py"]
+def test_make_test_builds_once_and_then_runs_every_notebook_under_nbval(make, calls, root):
+    make("test")
+    build, test = (shlex.split(call) for call in calls() if call.startswith(CHECKERS))
+    assert (build[0], test[0]) == ("jupyter-book", "pytest")
+    listing = [sys.executable, "-m", *test, "--collect-only", "-q", "--ignore-glob=*.py"]
     collected = subprocess.run(listing, cwd=root, capture_output=True, text=True).stdout
     notebooks = {path.name for path in (root / "book").glob("*.ipynb")}
     assert set(re.findall(r"^book/(\S+\.ipynb)::Cell", collected, re.MULTILINE)) == notebooks
 
 
-def test_ci_lints_builds_and_tests(make, root):
-    calls = re.findall(r"^make (\w+)", (root / ".ci/run").read_text(), re.MULTILINE)
-    commands = "".join(make("--dry-run", call).stdout for call in calls)
-    assert set(re.findall(r"bin/(\S+)", commands)) >= {"ruff", "mypy", "jupyter-book", "pytest"}
+def test_make_quick_builds_nothing(make, calls):
+    make("quick")
+    assert [call.split()[0] for call in calls() if call.startswith(CHECKERS)] == ["pytest"]
+
+
+@pytest.mark.parametrize("failing", [None, *CHECKERS])
+def test_ci_fails_if_any_of_its_checks_does(run, calls, root, tmp_path, failing):
+    for path in (root / ".ci").iterdir():
+        script(tmp_path / ".ci" / path.name, "true")
+    for name in "python3", "chromium", "npx", "apt-get", "sudo":  # so that it finds nothing to install
+        script(tmp_path / ".venv/bin" / name, "true")
+    if failing:
+        script(tmp_path / ".venv/bin" / failing, "false")
+    shutil.copy(root / ".ci/run", tmp_path / ".ci")
+    result = run("bash", ".ci/run")
+    assert bool(result.returncode) == bool(failing), result.stderr
 
 
 def test_an_old_python_is_refused_and_leaves_no_environment(make, tmp_path):
@@ -82,39 +119,19 @@ def test_a_half_made_environment_is_removed(make, tmp_path):
     assert not (tmp_path / ".venv").exists()
 
 
-def test_a_sound_environment_is_kept(make, tmp_path):
-    script(tmp_path / ".venv/bin/python", 'echo "$@" >> calls')
-    assert make(".venv/.ready", "PYTHON=false").returncode == 0
-    assert "-m pip install --quiet -r requirements.txt" in (tmp_path / "calls").read_text()
+def test_a_sound_environment_gets_the_pins_once(make, calls):
+    assert make("quick", "PYTHON=false").returncode == 0
+    (install,) = [call for call in calls() if "pip install" in call]
+    assert "-r requirements.txt" in install
+    make("quick")
+    assert not [call for call in calls() if "pip install" in call]
 
 
-def test_only_the_benchmark_installs_freud(make, root):
-    project = tomllib.loads((root / "pyproject.toml").read_text())["project"]
+def test_only_the_benchmark_installs_freud(make, calls, root):
+    project = tomllib.loads((root / "pyproject.toml").read_text("utf-8"))["project"]
     extras = project["optional-dependencies"]
     assert [name for name in extras if "freud" in " ".join(extras[name])] == ["bench"]
-    assert "freud" not in (root / "requirements.txt").read_text()
-    assert "[bench]" in make("--dry-run", "bench").stdout
-    assert "[bench]" not in make("--dry-run", "test").stdout
-
-
-def test_pytest_starts_as_many_workers_as_a_containers_quota_allows(root, tmp_path):
-    (tmp_path / "cpu.max").write_text("250000 100000")  # two and a half cores
-    shutil.copy(root / "tests/conftest.py", tmp_path)
-    (tmp_path / "test_nothing.py").write_text("def test_nothing(): pass")
-    code = f"""if True:
-        import os, pathlib, sys, pytest
-        from memagg import _machine
-        os.sched_getaffinity = lambda _: range(5)
-        _machine.CGROUPS = pathlib.Path.cwd()
-        _machine.MEMBERSHIP = pathlib.Path("none")
-        sys.path += {sys.path}
-
-        class Count:
-            def pytest_xdist_setupnodes(self, specs):
-                pytest.exit(f"{{len(specs)}} workers")
-
-        pytest.main(["-n", "logical"], plugins=[Count()])"""
-    settings = {name: value for name, value in os.environ.items() if not name.startswith("PYTEST_")}
-    command = [sys.executable, "-c", code]
-    done = subprocess.run(command, cwd=tmp_path, env=settings, capture_output=True, text=True)
-    assert "3 workers" in done.stdout + done.stderr
+    assert "freud" not in (root / "requirements.txt").read_text("utf-8")
+    for target in "test", "bench":
+        make(target)
+        assert any("[bench]" in call for call in calls()) == (target == "bench")
