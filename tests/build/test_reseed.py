@@ -46,7 +46,7 @@ def test_every_seed_is_shifted_and_a_shift_repeats(tmp_path):
     path = notebook(tmp_path / "draws.ipynb", new_code_cell(DRAWS), record)
     for shift in 1, 2, 1:
         assert reseed.failures(path, shift) == []
-    first, second, again = map(json.loads, (tmp_path / "draws").read_text().splitlines())
+    first, second, again = map(json.loads, (tmp_path / "draws").read_text("utf-8").splitlines())
     unshifted = {}
     exec(DRAWS, unshifted)
     assert first == again

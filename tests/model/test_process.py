@@ -2,7 +2,6 @@
 
 import io
 import os
-import resource
 import subprocess
 import sys
 
@@ -16,10 +15,10 @@ from memagg import _machine
 @pytest.fixture
 def cgroup(tmp_path, monkeypatch):
     def cgroup(membership, files):
-        (tmp_path / "own").write_text(membership)
+        (tmp_path / "own").write_text(membership, "utf-8")
         for name, text in files.items():
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / name).write_text(text)
+            (tmp_path / name).write_text(text, "utf-8")
         monkeypatch.setattr(_machine, "CGROUPS", tmp_path)
         monkeypatch.setattr(_machine, "MEMBERSHIP", tmp_path / "own")
         monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(64), raising=False)
@@ -27,6 +26,7 @@ def cgroup(tmp_path, monkeypatch):
     return cgroup
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no control groups")
 @pytest.mark.parametrize(
     "membership, files",
     [
@@ -55,11 +55,13 @@ def test_a_containers_limits_count(cgroup, membership, files):
 
 
 def test_the_address_space_counts(monkeypatch):
+    resource = pytest.importorskip("resource", reason="Windows has no limit on the address space")
     monkeypatch.setattr(resource, "getrlimit", lambda kind: (10**9 if kind == resource.RLIMIT_AS else -1, -1))
     with pytest.raises(ValueError, match="lower n_agents"):
         memagg.simulate(memagg.Model(1, n_agents=10**6), 1)
 
 
+@pytest.mark.slow
 def test_a_progress_bar_leaves_the_start_method_open():
     code = """if True:
         import multiprocessing, memagg
@@ -77,6 +79,7 @@ def test_a_dead_stderr_costs_no_run(monkeypatch, missing):
     assert memagg.simulate(memagg.Model(1), 0.1, progress=True).time == 0.1
 
 
+@pytest.mark.slow
 def test_a_disabled_compiler_gets_a_sentence(tmp_path):
     command = [sys.executable, "-m", "memagg", "reproduce", "1d", "--out", tmp_path / "out"]
     done = subprocess.run(

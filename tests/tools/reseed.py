@@ -92,7 +92,8 @@ def failures(notebook, shift):
     """What fails in a notebook, run in a new process in its own folder."""
     with tempfile.TemporaryDirectory() as scratch:
         # Python imports this at every start, so the shift reaches a sweep's worker processes too.
-        Path(scratch, "sitecustomize.py").write_text(f"import reseed\nreseed.shift_seeds({shift})\n")
+        shifter = f"import reseed\nreseed.shift_seeds({shift})\n"
+        Path(scratch, "sitecustomize.py").write_text(shifter, "utf-8")
         report = Path(scratch, "report")
         report.touch()
         folders = [scratch, str(Path(__file__).parent), os.environ.get("PYTHONPATH")]
