@@ -24,7 +24,27 @@ jobs:
         with:
           path: _build/html
 
-  # To publish: choose "GitHub Actions" as the source of Pages, and set the variable PUBLISH to true.
+  quick:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - {system: windows-latest, python: "3.13"}
+          - {system: macos-latest, python: "3.13"}
+          - {system: ubuntu-latest, python: "3.x"}  # the newest release
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
+        with:
+          python-version: ${{ matrix.python }}
+          check-latest: true
+          cache: pip
+      - run: python -m pip install -r requirements.txt -e ".[test]"
+      - run: python -m pytest -n logical --quick
+
+  # Off until the repository asks for it: see "Publishing" in CONTRIBUTING.md.
   publish:
     if: vars.PUBLISH == 'true' && github.ref == 'refs/heads/main'
     needs: check
