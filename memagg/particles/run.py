@@ -34,6 +34,7 @@ class _Original(NamedTuple):
     frames: Floats
     description: Description | None
     memory: Floats | None = None
+    filled_by: AnyModel | None = None  # the model whose layers the memory holds
 
 
 def _describe_functions(model: AnyModel) -> Description | None:
@@ -125,7 +126,10 @@ class Run:
         if old and self._laps is not None and not np.array_equal(old.frames, self.frames):
             object.__setattr__(self, "_laps", self._laps[-1:])  # only the end's are still known
         description = old.description if old and same_model else _describe_functions(self.model)
-        original = _Original(self.model, self.positions, self.density, self.frames, description, self.memory)
+        same_memory = old and old.memory is not None and np.array_equal(old.memory, self.memory)
+        filled_by = old.filled_by if old and same_memory else self.model
+        arrays = self.positions, self.density, self.frames
+        original = _Original(self.model, *arrays, description, self.memory, filled_by)
         object.__setattr__(self, "_original", original)
 
     def _follow_edit(self, old: _Original) -> None:

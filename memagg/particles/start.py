@@ -118,7 +118,8 @@ def _continued(model: AnyModel, run: Run, dt: float, seed: Seed, memory: Any) ->
             f"start has positions of shape {positions.shape} but memory of shape {layers.shape}; "
             'edit both, or pass memory="resting".'
         )
-    return Start(dt, seed, step, positions, _inherited(model, run.model, layers), laps, spent)
+    filled_by = run._original.filled_by if run._original else None  # a copy may have been given another model
+    return Start(dt, seed, step, positions, _inherited(model, filled_by or run.model, layers), laps, spent)
 
 
 def begin(model: AnyModel, start: Any, memory: Any, dt: float | None, seed: Any) -> Start:

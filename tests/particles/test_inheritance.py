@@ -89,3 +89,10 @@ def test_a_burst_from_other_rates_is_kept_and_told():
     carried_on(run, new, memory="moving")
     carried_on(run, new, memory=run.memory)
     carried_on(simulate(old, 0), new)
+
+
+def test_a_copy_that_was_given_the_new_model_goes_on_in_the_same_way():
+    run, new = moving(free(2.01, 30)), free(3, 30)
+    assert np.array_equal(carried_on(replace(run, model=new), new), carried_on(run, new))
+    own = run.memory / 2
+    assert np.array_equal(carried_on(replace(run, model=new, memory=own), new), own)
