@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import fft
 
-from .._checks import Floats
+from .._checks import Floats, warn
 from ..model import Model, amplitude, weight_of
 
 Solve = Callable[[Floats], Floats]
@@ -47,6 +47,16 @@ def checked_step(dt: float | None, own: float, t_end: float) -> float:
             "lower it, or use layers=0 for a tiny epsilon."
         )
     return step
+
+
+def _warn_if_coarse(dt: float, own: float, times: Floats) -> None:
+    """Warn of steps that are over twice the solver's own, where its errors pass 10%."""
+    taken = min(dt, np.diff(times, prepend=0).max())
+    if taken > 2 * own * (1 + 1e-9):
+        warn(
+            f"dt = {dt:g} is too coarse for this model: the density or the pressure can be out by 10 to 20%. "
+            f"Use dt = {own:.2g} or less, or omit it."
+        )
 
 
 def patankar_step(old: Floats, rate: Solve, implicit: Solve) -> tuple[Floats, Floats]:

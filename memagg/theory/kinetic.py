@@ -4,7 +4,7 @@
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
 from scipy.linalg import solve_banded
@@ -12,7 +12,8 @@ from scipy.special import exprel
 
 from .._checks import Floats
 from ..model import Model, amplitude, layer_rates
-from .grid import checked_step, patankar_step, variance_field
+from ._phase import Cells
+from .grid import _warn_if_coarse, checked_step, patankar_step, variance_field
 
 VELOCITIES = 161  # odd, so that agents can rest
 
@@ -47,7 +48,7 @@ def _relax(mass: Floats, y: Floats, friction: float, diffusion: Floats, step: fl
     return patankar_step(mass, np.ones_like, implicit)[1]
 
 
-def _velocities(model: Model, density: Floats) -> tuple[Floats, float]:
+def _velocities(model: Model, density: Floats, earlier: Cells | None) -> tuple[Floats, float]:
     """The grid in y, and the standard deviation of y in the uniform state.
 
     The grid is geometric far from 0, since G, and with it the spread of y, spans decades.
@@ -60,20 +61,38 @@ def _velocities(model: Model, density: Floats) -> tuple[Floats, float]:
         raise ValueError(
             "response spans too many decades for the velocity grid; make it less steep, or pass samples."
         )
-    reach = math.asinh(6 * spreads.max() / (0.1 * typical))
-    return 0.1 * typical * np.sinh(np.linspace(-reach, reach, VELOCITIES)), typical
+    fastest = max(6 * spreads.max(), earlier.fastest() if earlier else 0)
+    reach = math.asinh(fastest / (0.1 * typical))
+    # For agents far too fast for their G, as after a change of model, the flux is only of first order in y.
+    too_fast = earlier and earlier.speed() > 2 * typical
+    count = 4 * VELOCITIES - 3 if too_fast else VELOCITIES
+    return 0.1 * typical * np.sinh(np.linspace(-reach, reach, count)), typical
 
 
-def evolve(model: Model, density: Floats, times: Floats, dt: float | None) -> Iterator[tuple[Floats, Floats]]:
-    """Yield ϱ and the pressure ϱ⟨y²⟩ at each time. All agents start at rest, as the particles do."""
+def _regridded(earlier: Cells, y: Floats) -> Floats:
+    """The mass on another grid in y. Each old cell is shared by its two neighbours, which keeps its mean."""
+    shares = [np.interp(earlier.y, y, unit) for unit in np.eye(len(y))]
+    return earlier.mass @ np.transpose(shares)
+
+
+def evolve(
+    model: Model, density: Floats, times: Floats, dt: float | None, earlier: Cells | None = None
+) -> Generator[tuple[Floats, Floats], None, Cells]:
+    """Yield ϱ and the pressure ϱ⟨y²⟩ at each time, and return the last state.
+
+    The agents go on from ``earlier``, or else start at rest, as the particles do.
+    """
     (alpha,), (epsilon,) = layer_rates(model)
     cells = len(density)
     friction = alpha / epsilon
     variance = variance_field(model, cells)
-    y, typical = _velocities(model, density)
+    y, typical = _velocities(model, density, earlier)
+    mass = _regridded(earlier, y) if earlier else np.outer(density, np.arange(VELOCITIES) == VELOCITIES // 2)
     # In one step an agent should neither forget its velocity nor cross much of the radius.
-    longest = checked_step(dt, min(0.05 / friction, 0.2 * model.radius / typical), times[-1])
-    mass = np.outer(density, np.arange(VELOCITIES) == VELOCITIES // 2)
+    speed = max(typical, earlier.speed()) if earlier and dt is None else typical
+    own = min(0.05 / friction, 0.2 * model.radius / speed)
+    longest = checked_step(dt, own, times[-1])
+    _warn_if_coarse(longest, own, times)
     for span in np.diff(times, prepend=0):
         steps = math.ceil(span / longest - 1e-9)
         for k in range(steps):  # neighbouring half steps of the drift are taken as one
@@ -83,3 +102,4 @@ def evolve(model: Model, density: Floats, times: Floats, dt: float | None) -> It
         if steps:
             mass = _drift(mass, y * cells * span / steps / 2)
         yield mass.sum(axis=1), mass @ y**2
+    return Cells(mass, y)

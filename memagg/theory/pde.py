@@ -7,11 +7,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from .._checks import Floats
+from .._checks import Floats, warn
 from ..model import Model
-from .grid import patankar_step, variance_field
+from .grid import Solve, patankar_step, variance_field
 
 MOST_ATTEMPTS = 200_000  # adaptive steps, beside those that end at a recorded time
+_SUSPECT = 0.01  # if the two orders of a fixed step differ by this share of the pattern, the step is tested
+_TOO_COARSE = 0.05  # and if halving it moves the solution by this share, there is a warning
 
 
 def _half_laplacian(cells: int, dim: int) -> sparse.csc_array:
@@ -28,10 +30,11 @@ def _relative_error(old: Floats, first: Floats, second: Floats) -> float:
     return np.abs(second - first).max() / allowed
 
 
-def evolve(model: Model, density: Floats, times: Floats, dt: float | None) -> Iterator[tuple[Floats, Floats]]:
-    """Yield ϱ and the pressure G²ϱ / 2 at each time."""
-    variance = variance_field(model, len(density))
-    laplacian = _half_laplacian(len(density), model.dim)
+def _march(
+    variance: Solve, density: Floats, times: Floats, dt: float | None
+) -> Iterator[tuple[Floats, float]]:
+    """Yield ϱ at each time, and the most by which the two orders of a step have differed so far."""
+    laplacian = _half_laplacian(len(density), density.ndim)
     column = np.repeat(np.arange(density.size), np.diff(laplacian.indptr))
     identity = laplacian.indices == column
     matrix = laplacian.copy()
@@ -46,6 +49,7 @@ def evolve(model: Model, density: Floats, times: Floats, dt: float | None) -> It
     time = 0.0
     wanted = dt or 1e-4
     attempts = 0
+    disagreement = 0.0
     for mark in times:
         while time < mark:
             step = mark - time if mark - time < wanted * 1.001 else wanted
@@ -61,6 +65,30 @@ def evolve(model: Model, density: Floats, times: Floats, dt: float | None) -> It
                     )
                 if error > 1:
                     continue
+            disagreement = max(disagreement, np.abs(second - first).max())
             density = second
             time = mark if step == mark - time else time + step
-        yield density, variance(density) * density / 2
+        yield density, disagreement
+
+
+def evolve(model: Model, density: Floats, times: Floats, dt: float | None) -> Iterator[tuple[Floats, Floats]]:
+    """Yield ϱ and the pressure G²ϱ / 2 at each time.
+
+    The scheme is stable for any fixed step, so a step that is much too long gives a smooth and wrong answer.
+    Only a second solution, with half the step, can tell how wrong.
+    """
+    variance = variance_field(model, len(density))
+    frames = []
+    for frame, disagreement in _march(variance, density, times, dt):  # noqa: B007  (the last one counts)
+        frames.append(frame)
+        yield frame, variance(frame) * frame / 2
+    pattern = max(map(np.ptp, [density, *frames])) + 1e-11 * density.max()  # rounding errors are no pattern
+    if dt is None or disagreement <= _SUSPECT * pattern:
+        return
+    finer = _march(variance, density, times, min(dt, np.diff(times, prepend=0).max()) / 2)
+    change = max(np.abs(frame - other).max() for frame, (other, _) in zip(frames, finer)) / pattern
+    if change > _TOO_COARSE:
+        warn(
+            f"dt = {dt:g} is too coarse: half of it changes the density by {change:.0%} of its range, and "
+            "the error may be larger still. Omit dt, and the solver will choose its steps."
+        )

@@ -5,7 +5,7 @@ and gives each sample the noise of its cell. Positions have shape (d, M), and la
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,10 +13,12 @@ from numpy.typing import NDArray
 from .._checks import Floats
 from .._progress import progress_bar
 from ..model import Model, amplitude, chain_length, chain_rates
+from ._phase import Cloud
 from .chain import log_mobility
-from .grid import checked_step, variance_field
+from .grid import _warn_if_coarse, checked_step, variance_field
 
 Indices = NDArray[np.intp]
+_REACH = 0.2  # the share of the radius that a sample may cross in one step
 
 
 def bytes_needed(model: Model, samples: int) -> int:
@@ -24,14 +26,36 @@ def bytes_needed(model: Model, samples: int) -> int:
     return 8 * samples * (model.dim * (chain_length(model) + 6) + 4)
 
 
-def _spread_evenly(density: Floats, samples: int, rng: np.random.Generator) -> Floats:
-    """Positions that give each cell its share of the samples, to within one."""
-    shares = density.ravel() / density.max()
+def _in_order(shares: Floats, samples: int) -> tuple[Indices, Floats]:
+    """Deal the samples out along a row of cells. Returns each one's cell, and its place within it."""
     edges = np.append(0, shares.cumsum())
     ranks = (np.arange(samples) + 0.5) / samples * edges[-1]
     cell = np.searchsorted(edges, ranks, "right") - 1
+    return cell, (ranks - edges[cell]) / shares[cell]
+
+
+def _is_striped(cell: Indices, density: Floats) -> bool:
+    """Do the cells' rounding errors add up to a wave of over 5%, which independent samples would not show?"""
+    found = np.bincount(cell, minlength=density.size).reshape(density.shape) / len(cell)
+    height = 2 * np.abs(np.fft.rfftn(found - density / density.sum())).max()
+    by_chance = 2 * math.sqrt(math.log(1e5 * density.size) / len(cell))  # in one start of 100,000
+    return bool(height > max(0.05, by_chance))
+
+
+def _spread_evenly(density: Floats, samples: int, rng: np.random.Generator) -> Floats:
+    """Positions that give each cell its share of the samples, to within one.
+
+    Dealt out row by row, the spare samples fall in a regular pattern. In the plane that makes stripes if a
+    cell has only a few samples, and then the cells are dealt to in a random order.
+    """
+    shares = density.ravel() / density.max()
     inside = rng.random((density.ndim, samples))
-    inside[-1] = (ranks - edges[cell]) / shares[cell]  # evenly spaced along the last axis
+    cell, along = _in_order(shares, samples)
+    if density.ndim > 1 and _is_striped(cell, density):
+        order = rng.permutation(density.size)
+        cell = order[_in_order(shares[order], samples)[0]]
+    else:
+        inside[-1] = along  # evenly spaced along the last axis
     return (np.unravel_index(cell, density.shape) + inside) / len(density)
 
 
@@ -57,7 +81,7 @@ def _relay(y: Floats, kick: Floats, alpha: Floats, epsilon: Floats, step: float)
 
 def _own_step(model: Model, noise: float) -> float:
     """A step in which a sample with this noise neither forgets its velocity nor crosses much of R."""
-    reach = 0.2 * model.radius
+    reach = _REACH * model.radius
     with np.errstate(divide="ignore", over="ignore"):
         if model.layers == 0:
             return float(np.divide(reach / 2, noise) ** 2)
@@ -69,16 +93,25 @@ def _own_step(model: Model, noise: float) -> float:
 
 
 class _Samples:
-    """The samples of one solution. They start at rest, as the particles do."""
+    """The samples of one solution. They go on from ``earlier``, or else start at rest."""
 
-    def __init__(self, model: Model, density: Floats, count: int, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        model: Model,
+        density: Floats,
+        count: int,
+        rng: np.random.Generator,
+        earlier: Cloud | None = None,
+    ) -> None:
         self.rng = rng
         self.shape = density.shape
         self.alpha, self.epsilon = chain_rates(model)
         self.variance = variance_field(model, len(density))
         self.share = density.sum() / count  # what one sample adds to the density of its cell
-        self.x = _spread_evenly(density, count, rng)
+        self.x = earlier.x.copy() if earlier else _spread_evenly(density, count, rng)
         self.y = np.zeros((len(self.alpha), model.dim, count))
+        if earlier:
+            self.y[: len(earlier.y)] = earlier.y
 
     def _deposit(self, cell: Indices, weights: Floats | None = None) -> Floats:
         """The density, times the local mean of the weights."""
@@ -120,17 +153,24 @@ def evolve(
     count: int,
     rng: np.random.Generator,
     progress: bool | None,
-) -> Iterator[tuple[Floats, Floats]]:
-    """Yield ϱ and the pressure at each time, from ``count`` samples."""
+    earlier: Cloud | None = None,
+) -> Generator[tuple[Floats, Floats], None, Cloud]:
+    """Yield ϱ and the pressure at each time, from ``count`` samples, and return their last state."""
     at_start = math.sqrt(np.average(variance_field(model, len(density))(density), weights=density))
     when_uniform = float(amplitude(model, density.mean()))
-    longest = checked_step(dt, _own_step(model, max(at_start, when_uniform)), times[-1])
+    own = _own_step(model, max(at_start, when_uniform))
+    if earlier and dt is None and earlier.speed() * own > _REACH * model.radius:
+        own = _REACH * model.radius / earlier.speed()
+    longest = checked_step(dt, own, times[-1])
+    if model.layers == 0:  # with memory the step is of second order, and four times its own length will do
+        _warn_if_coarse(longest, own, times)
     spans = np.diff(times, prepend=0)
     steps_in = [math.ceil(span / longest - 1e-9) for span in spans]
-    samples = _Samples(model, density, count, rng)
+    samples = _Samples(model, density, count, rng, earlier)
     with progress_bar(progress, total=sum(steps_in), unit="step") as bar:
         for span, steps in zip(spans, steps_in):
             for _ in range(steps):
                 samples.advance(span / steps)
                 bar.update()
             yield samples.frame()
+    return Cloud(samples.x, samples.y)

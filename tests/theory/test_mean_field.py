@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 
@@ -34,6 +36,7 @@ def test_a_small_wave_in_the_plane_grows_at_the_predicted_rate():
     assert rate == pytest.approx(memagg.growth_rate(model, (1, 1)), rel=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:dt = .* is too coarse")
 @pytest.mark.parametrize("layers, dim, dt", [(0, 1, None), (0, 1, 5.0), (0, 2, 1.0), (1, 1, None)])
 def test_rough_data_keep_their_mass_and_sign(layers, dim, dt):
     start = np.random.default_rng(0).integers(0, 2, (24,) * dim) * 2.0
@@ -49,3 +52,27 @@ def test_the_residual_tells_a_steady_state_from_a_passing_one():
     seen = np.convolve(np.tile(rho, 3), np.r_[0.5, np.ones(39), 0.5] / 40, "same")[100:200]
     assert field.residual[0] > 0.1 and field.residual[1] < 1e-9 and rho.max() > 3
     assert np.exp(-2 * seen) * rho / 2 == pytest.approx(field.pressure.mean(axis=1)[-1], rel=1e-8)
+
+
+@pytest.mark.parametrize("height, t_end", [(0.1, 4), (1e-6, 4), (0.9, 1)])
+def test_a_fixed_step_is_right_or_says_so(height, t_end):
+    model = Model(0, 1, radius=0.1)
+    start = 1 + height * wave(50)
+    exact = solve_mean_field(model, start, t_end).density
+    for dt in 9, 2, 0.5, 0.2, 0.1, 0.02:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            error = abs(solve_mean_field(model, start, t_end, dt).density - exact).max() / np.ptp(exact)
+        assert error > 0.02 if caught else error < 0.1, dt
+
+
+def test_a_coarse_step_for_one_layer_gets_a_warning_with_a_step_that_will_do():
+    def error(dt, **options):
+        field = solve_mean_field(
+            Model(1, 1, radius=0.2, response=lambda s: 0.1), np.ones(10), 0.4, dt, **options
+        )
+        return abs(field.pressure[-1].mean() / (0.1**2 / 2 * -np.expm1(-0.8)) - 1)
+
+    with pytest.warns(UserWarning, match="too coarse.*Use dt = 0.05 "):
+        assert error(0.2) > 0.1
+    assert error(0.05) < 0.05
+    assert error(0.2, record=np.arange(9) / 20) < 0.05  # the recorded times shorten the step

@@ -141,6 +141,22 @@ def test_rough_data_keep_their_mass_and_start_within_one_sample(layers, dim):
     assert field.density.reshape(3, -1).mean(axis=1) == pytest.approx(start.mean(), rel=1e-12)
 
 
+@pytest.mark.parametrize("cells, count", [(400, 200_000), (300, 200_000), (173, 50_000), (200, 4000)])
+def test_a_start_with_few_samples_in_a_cell_has_no_stripes(cells, count):
+    start = 1 + 0.5 * wave(cells, 2)
+    for density in np.ones_like(start), start:
+        error = solve_mean_field(Model(2, radius=0.1), density, 0, samples=count).density[0] - density
+        assert abs(error).max() <= cells**2 / count
+        # The highest of so many waves among independent samples would pass this once in 1,000 starts.
+        assert abs(np.fft.rfft2(error)).max() / cells**2 < np.sqrt(np.log(1000 * cells**2) / count)
+
+
+def test_samples_without_memory_warn_of_a_coarse_step():
+    model = Model(0, 1, radius=0.1, response=lambda s: 0.1)  # a kick of R / 10 takes the time 0.01
+    with pytest.warns(UserWarning, match="too coarse.*Use dt = 0.01 "):
+        solve_mean_field(model, np.ones(20), 0.03, dt=0.03, samples=1000)
+
+
 def test_a_seed_names_one_solution():
     first, again, other = (
         solve_mean_field(Model(2, 1, radius=0.2), np.ones(20), 2, samples=1000, seed=seed).density
