@@ -77,7 +77,7 @@ def falling(s):
 @pytest.mark.parametrize(
     "change, again",
     [
-        ({"seed": 5, "step": np.int64(7), "dt": np.float32(0.5)}, {}),
+        ({"seed": 5, "step": np.int64(7), "dt": np.float32(0.125)}, {}),
         ({"positions": np.full((30, 2), Fraction(1, 4))}, {}),
         ({"model": Model(1, n_agents=30, response=soft)}, {"response": soft}),
         (
