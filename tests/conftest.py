@@ -10,6 +10,7 @@ import pytest
 import scheduling
 from hypothesis import settings
 from lab import free_port
+from pages import watched_pages
 from scenes import CLOCK
 
 from memagg._machine import local_cores
@@ -81,23 +82,16 @@ def browser(need):
 @pytest.fixture
 def open_page(browser):
     """Opens a file with the network blocked. A script error or an outside request fails the test."""
-    contexts, problems = [], []
+    with watched_pages(browser) as open_page:
+        yield open_page
 
-    def open_page(path, query="", **options):
-        contexts.append(browser.new_context(offline=True, **options))
-        page = contexts[-1].new_page()
-        page.on("pageerror", lambda error: problems.append(str(error)))
-        page.on("console", lambda message: message.type != "error" or problems.append(message.text))
-        page.on("requestfailed", lambda request: problems.append(f"failed: {request.url}"))
-        page.on("request", lambda r: r.url.startswith(("file:", "data:")) or problems.append(r.url))
-        page.goto(path.as_uri() + query)
-        return page
 
-    yield open_page
-    seen = list(problems)
-    for context in contexts:
-        context.close()
-    assert not seen
+@pytest.fixture(scope="session")
+def built(root, browser, need):
+    """The folder of the built pages."""
+    folder = root / "_build/html/book"
+    need(folder.is_dir(), "the book is not built; run make book first")
+    return folder
 
 
 @pytest.fixture
