@@ -27,6 +27,9 @@ READ_CSV = (
 )
 MOST_LISTED = 60  # columns in a message
 _LIKELY = re.compile(r"frame|time|track|anim|indiv|particle|id\b|(?<![a-z])[xyz](?![a-z])", re.IGNORECASE)
+_HINT = r"(?<![a-z])(pos|coord|cent[a-z]+|loc)?{}(pos[a-z]*|coord[a-z]*|loc|px|[cm]?m)?(?![a-z])"
+_COUNTERS = [*USUAL_DIMS[0], *USUAL_DIMS[1], "", "Unnamed: 0", "index"]  # numbers that are no coordinates
+NUMBER = r"\s*[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?\s*"
 
 
 def _lower(name: Any) -> str:
@@ -67,6 +70,12 @@ def listing(table: pd.DataFrame) -> str:
     return f"It has the columns [{', '.join(names)}]."
 
 
+def _holds_numbers(column: pd.Series) -> bool:
+    """Numbers may still be text here, with either decimal mark."""
+    sample = column.dropna().head(100).astype(str)
+    return column.dtype.kind in "iuf" or bool(sample.str.fullmatch(NUMBER).mean() > 0.5)
+
+
 def _is_coordinate(column: pd.Series, frame: pd.Series) -> bool:
     """Is this a lone animal's x, where the column of ids was expected?"""
     if _place([column.name], USUAL_NAMES["x"]) is not None:
@@ -104,6 +113,30 @@ def _usual_places(table: pd.DataFrame) -> dict[str, int]:
         elif role in ("frame", "x"):
             raise ValueError(f"tracks has no column for {role}. {listing(table)} {NAME_THEM} {READ_CSV}")
     return places
+
+
+def warn_of_missed_axes(table: pd.DataFrame) -> None:
+    """Without a coordinate the fit would count distant animals as neighbours, and no control could tell.
+
+    A column is suspect if its name hints at a missing axis. Beside a lone x, any column of numbers is.
+    """
+    places = _usual_places(table)
+    found = [axis for axis in AXES if axis in places]
+    hints = "|".join(_HINT.format(axis) for axis in AXES if axis not in found)
+    suspects = []
+    for place, (name, column) in enumerate(table.items()):
+        if not hints or place in places.values() or _place([name], _COUNTERS) is not None:
+            continue
+        if found == ["x"] or re.search(hints, _lower(name)):
+            if _holds_numbers(column) and column.nunique() > 1:
+                suspects.append(name)
+    if suspects:
+        used = [table.columns[place] for place in places.values()]
+        _checks.warn(
+            f"The fit takes positions from {' and '.join(found)} alone, but tracks also has "
+            f"{suspects!r:.200}. If one is a coordinate, add it to columns={used!r:.200}. "
+            "If none is, pass that list as it is."
+        )
 
 
 def select(table: pd.DataFrame, columns: Any) -> pd.DataFrame:

@@ -129,7 +129,11 @@ def _swaps(film: Film, surprise: Floats) -> Outcome:
 
 
 def _smoothing(film: Film, surprise: Floats) -> Outcome:
-    """The autocorrelation that is largest for its limit. Each lag has as much chance as it has pairs."""
+    """The innovations' autocorrelation, at the lag where it is largest compared with its limit.
+
+    By chance alone, a mean of n products scatters by 1/√n. Short tracks and gaps leave few products at the
+    long lags, so each lag has a limit of its own.
+    """
     outcomes = []
     for lag in LAGS:
         correlation, products = autocorrelation(surprise, film.used, lag)

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 from .. import torus
 from .._checks import Floats
 from .neighbours import Crowd
-from .reading import varying_axes
+from .reading import differing_axes, varying_axes
 
 LONGEST_GAP = 100  # frames; a track begins afresh after a longer one
 FEWEST_STEPS = 50
@@ -61,7 +61,9 @@ class Film:
 
     Attributes:
         source: The number of each row's film.
-        x: Its position, scaled to the unit torus, on which ``reach`` is the radius.
+        axes: The coordinates in which the animals move.
+        fixed_axes: Those in which they differ, but never move.
+        x: Each row's position, scaled to the unit torus, on which ``reach`` is the radius.
         gap: The number of frames since the animal's last row. It is 0 where there is no step to predict.
         used: Whether there is one.
         step: The step that ends at the row, in units of ``unit``.
@@ -80,7 +82,9 @@ class Film:
         self.animal = rows.animal.to_numpy()
         self._given = rows.filter(["given_frame", "given_animal"])
 
-        positions = rows[varying_axes(rows)]
+        self.axes = varying_axes(rows)
+        self.fixed_axes = [axis for axis in differing_axes(rows) if axis not in self.axes]
+        positions = rows[self.axes]
         if box is None:  # open space is a torus too wide to go round
             side = 3 * (radius + (positions.max() - positions.min()).sum())
         else:

@@ -35,6 +35,16 @@ def _heading(fit: "TrackFit", estimate: Estimate) -> list[str]:
     return [f"K = {fit.layers}, from {steps}; errors from {groups}", setting]
 
 
+def _parameters(fit: "TrackFit") -> list[str]:
+    lines = []
+    for name, error in fit.errors.dropna().items():
+        lines.append(f"  {name:<15}{getattr(fit, name):.3g} ± {error:.2g}")
+    lines.append("These errors assume that the chosen K and radius are exactly right.")
+    if len(fit.radii) > 1:
+        lines.append(f"Try radii closer to {fit.radius:g}, and see how far the values move.")
+    return lines
+
+
 def _verdict(checks: pd.DataFrame) -> list[str]:
     lines = [f"FAILED {name}: {meaning}" for name, meaning in checks.meaning[~checks.passed].items()]
     untested = checks.index[checks.value.isna()]
@@ -80,6 +90,15 @@ def _oddities(estimate: Estimate) -> list[str]:
     """What may be a slip in the table."""
     film = estimate.film
     lines = []
+    for axis in film.fixed_axes:
+        lines.append(f"No animal moves in {axis}, so the fit ignores it, also when it counts neighbours.")
+    sizes = pd.Series(np.abs(film.step[film.used]).mean(axis=0), index=film.axes)
+    if sizes.min() < sizes.max() / 3:
+        lines.append(
+            f"Steps in {sizes.idxmin()} are {sizes.min() / sizes.max():.2g} times as long as in "
+            f"{sizes.idxmax()}, but the model treats all directions alike. "
+            f"Check the units, or leave {sizes.idxmin()} out."
+        )
     if len(film.jumps):
         longest = film.describe(film.jumps[0])
         lines.append(f"Steps far longer than the rest: {len(film.jumps)}. The longest ends at {longest}.")
@@ -96,8 +115,7 @@ def _oddities(estimate: Estimate) -> list[str]:
 def printout(fit: "TrackFit", estimate: Estimate) -> str:
     """The parameters, the failed controls and the cautions, 79 characters wide."""
     lines = _heading(fit, estimate)
-    for name, error in fit.errors.dropna().items():
-        lines.append(f"  {name:<15}{getattr(fit, name):.3g} ± {error:.2g}")
+    lines += _parameters(fit)
     lines += _verdict(fit.checks())
     lines += _doubts(fit, estimate)
     lines += _oddities(estimate)

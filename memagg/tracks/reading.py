@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._machine import fits_in_memory
-from .columns import AXES, NAME_THEM, READ_CSV, USUAL_NAMES, in_order, listing, select
+from .columns import AXES, NAME_THEM, READ_CSV, USUAL_NAMES, in_order, listing, select, warn_of_missed_axes
 
 BYTES_PER_ROW = 1000  # above the peak that the benchmark measures
 _DATE_OR_CLOCK = re.compile(r"\d+:\d\d|\d+([-/.])\w+\1\d+")
@@ -101,6 +101,8 @@ def read(tracks: Any, columns: Any) -> pd.DataFrame:
     chosen = select(table, columns)
     if chosen.empty:
         raise ValueError(f"tracks has no rows, and needs steps of moving animals. {READ_CSV}")
+    if columns is None:
+        warn_of_missed_axes(table)
     has_ids = "animal" in chosen
     rows = _positions(chosen)
     rows["animal"] = _text(chosen.animal)[rows.index] if has_ids else "0"
@@ -118,9 +120,19 @@ def read(tracks: Any, columns: Any) -> pd.DataFrame:
     return rows.sort_values(["animal", "frame"])
 
 
-def varying_axes(rows: pd.DataFrame) -> list[str]:
-    """The coordinates that count. TrackMate writes z = 0 for a flat film."""
+def differing_axes(rows: pd.DataFrame) -> list[str]:
+    """The coordinates that take more than one value."""
     return [axis for axis in AXES if axis in rows and rows[axis].nunique() > 1]
+
+
+def varying_axes(rows: pd.DataFrame) -> list[str]:
+    """The coordinates in which some animal moves, or, if nobody moves, those in which the animals differ.
+
+    For a flat film TrackMate writes z = 0, and PeTrack writes each walker's height.
+    """
+    axes = differing_axes(rows)
+    steps = rows.groupby(rows.animal.to_numpy())[axes].diff()
+    return [axis for axis in axes if steps[axis].abs().max() > 0] or axes
 
 
 def read_several(films: list[Any], columns: Any) -> pd.DataFrame:
@@ -140,7 +152,6 @@ def read_several(films: list[Any], columns: Any) -> pd.DataFrame:
                 f"tracks[{number}] moves in {axes}, and tracks[0] in {varying_axes(parts[0])}; "
                 "give all films the same coordinates."
             )
-        rows = rows.drop(columns=[axis for axis in AXES if axis in rows and axis not in axes])
         parts.append(rows.assign(film=number, animal=rows.animal + first_animal))
         first_animal = parts[-1].animal.max() + 1
     return pd.concat(parts)

@@ -196,6 +196,7 @@ def test_the_radius_is_found():
     fit = memagg.fit_tracks(seen, 0.2, [0.18, 0.08, 0.12], layers=[1, 2], box=1)
     assert fit.radius == 0.12 and fit.radii.index.tolist() == [0.08, 0.12, 0.18]
     assert "radius 0.12, the best of 3" in repr(fit) and "radius was tried" not in repr(fit)
+    assert "errors assume that the chosen K and radius" in repr(fit) and "closer to 0.12" in repr(fit)
     assert fit.radii.misfit.tolist() == pytest.approx(list(fit.log_likelihood - fit.radii.log_likelihood))
     wide = memagg.fit_tracks(seen, 0.2, [0.18, 0.3], layers=[1, 2], box=1)
     assert wide.log_likelihood == fit.radii.log_likelihood[0.18] and "No smaller radius" in repr(wide)

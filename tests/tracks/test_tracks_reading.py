@@ -86,9 +86,38 @@ def test_a_slip_that_changes_the_fit_is_shown(expected):
     names[9] = "Ant 1"
     assert "id of their own, count only as neighbours: 1" in repr(fit_of(CLEAN.assign(animal=names)))
     assert "of their own" not in repr(expected)
-    assert "in 1-D" in repr(fit_of(CLEAN.rename(columns={"y": "height"})))
     milliseconds = CLEAN.assign(frame=(CLEAN.frame * 1000 / 30).round())
     assert "rise by 33" in repr(fit_of(milliseconds))
+
+
+@pytest.mark.parametrize(
+    "table, missed, dim",
+    [
+        (CLEAN.rename(columns={"y": "ypos"}), "ypos", 1),
+        (CLEAN.rename(columns={"y": "height"}).astype(str), "height", 1),
+        (CLEAN.assign(CentroidZ=CLEAN.x[::-1].to_numpy(), size=CLEAN.y), "CentroidZ", 2),
+        (CLEAN.rename(columns={"y": "y_mm"}).assign(z=CLEAN.y, body=CLEAN.y), "y_mm", 2),
+    ],
+)
+def test_a_column_that_may_be_a_coordinate_is_named(table, missed, dim):
+    with pytest.warns(UserWarning, match=rf"also has \['{missed}'\].*columns=\['frame', 'animal', 'x'"):
+        assert f"in {dim}-D" in repr(fit_of(table))
+    assert fit_of(table, columns=["frame", "animal", "x"]).model(500).dim == 1  # and no warning
+
+
+def test_a_line_with_times_and_notes_is_no_cause_for_a_warning():
+    line = CLEAN.drop(columns="y").assign(time=CLEAN.frame / 5, note=CLEAN.animal.map("ant {}".format), day=3)
+    assert fit_of(line).model(500).dim == 1
+
+
+def test_a_height_is_no_motion(expected):
+    tall = CLEAN.assign(z=150 + 40 * CLEAN.animal)  # which would part most neighbours
+    fit = fit_of(tall)
+    assert same(fit, expected) and "No animal moves in z" in repr(fit)
+    assert same(fit_of([tall, CLEAN]), fit_of([CLEAN, CLEAN]))
+    bobbing = tall.assign(z=tall.z + 0.02 * CLEAN.x)
+    assert re.search(r"Steps in z are 0\.0[12]\d* times as long", repr(fit_of(bobbing)))
+    assert "No animal moves" not in repr(expected) and "times as long" not in repr(expected)
 
 
 def test_missing_rows_are_gaps(expected):
