@@ -22,7 +22,7 @@ USUAL_DIMS = [  # of an array that names its axes, as xarray's do
 ]
 NAME_THEM = "Name the columns to use, as in columns=[frame, animal, x, y]."
 READ_CSV = (
-    "Check read_csv's sep, decimal, thousands, na_values and encoding. "
+    "If you read the table with pd.read_csv, check its sep, decimal, thousands, na_values and encoding. "
     "Lines of titles or units need skiprows, which for TrackMate is skiprows=[1, 2, 3]."
 )
 MOST_LISTED = 60  # columns in a message
@@ -43,10 +43,10 @@ def _joined(name: Any) -> str:
 def _place(names: Any, options: list[Any]) -> int | None:
     """Where the first of the options is among the names, whatever their case, separators and units.
 
-    >>> _place(["ID", "Track ID"], ["track_id", "id"]), _place(["X (cm)"], ["x"])
-    (1, 0)
+    >>> _place(["ID", "Track ID"], ["track_id", "id"]), _place(["X (cm)"], ["x"]), _place(["x/m"], ["x"])
+    (1, 0, 0)
     """
-    without_units = [re.sub(r"[(\[].*[)\]]$", "", _lower(name)) for name in names]
+    without_units = [re.sub(r"[(\[].*[)\]]$|/\s*([cmuµ]?m|px)$", "", _lower(name)) for name in names]
     spellings: list[tuple[Callable[[Any], str], Any]] = [  # the closest first
         (str, names),
         (_lower, names),
@@ -59,6 +59,14 @@ def _place(names: Any, options: list[Any]) -> int | None:
             if spell(option) in spelt:
                 return spelt.index(spell(option))
     return None
+
+
+def count_named(names: list[str], columns: Any) -> int:
+    """How many of the given ``columns``, or else of the usual ones, are among these names."""
+    wanted = (
+        USUAL_NAMES.values() if columns is None else [[name] for name in _checks.listed("columns", columns)]
+    )
+    return sum(_place(names, options) is not None for options in wanted)
 
 
 def listing(table: pd.DataFrame) -> str:
@@ -80,9 +88,10 @@ def _is_coordinate(column: pd.Series, frame: pd.Series) -> bool:
     """Is this a lone animal's x, where the column of ids was expected?"""
     if _place([column.name], USUAL_NAMES["x"]) is not None:
         return True
-    if column.dtype.kind not in "iuf" or not frame.dropna().is_unique:
+    if not _holds_numbers(column) or not frame.dropna().is_unique:
         return False
-    changes = column.dropna().diff().dropna() != 0
+    values = column.dropna().to_numpy()
+    changes = values[1:] != values[:-1]
     return bool(changes.sum() > len(changes) / 4)
 
 
@@ -108,6 +117,8 @@ def _usual_places(table: pd.DataFrame) -> dict[str, int]:
     places = {}
     for role, options in USUAL_NAMES.items():
         place = _place(table.columns, options)
+        if place is None and role == "frame" and "Collection" in table.columns:
+            place = _place(table.columns, ["Time"])  # Imaris, which alone numbers its frames under that name
         if place is not None:
             places[role] = place
         elif role in ("frame", "x"):
@@ -139,9 +150,18 @@ def warn_of_missed_axes(table: pd.DataFrame) -> None:
         )
 
 
+def _warn_of_namesakes(table: pd.DataFrame, name: Any) -> None:
+    """TRex writes the same frames twice, which is harmless. An x for the head and one for the tail is not."""
+    first, *rest = (column for other, column in table.items() if str(other) == str(name))
+    if not all(map(first.equals, rest)):
+        _checks.warn(f"tracks has several columns {name!r:.80}; the fit takes the first. Rename the others.")
+
+
 def select(table: pd.DataFrame, columns: Any) -> pd.DataFrame:
     """The columns that the fit needs, under the names of ``USUAL_NAMES``. Rows are numbered from 0."""
     places = _usual_places(table) if columns is None else _given_places(table, columns)
+    for place in places.values():
+        _warn_of_namesakes(table, table.columns[place])
     chosen = table.iloc[:, list(places.values())]
     return chosen.set_axis(list(places), axis=1).reset_index(drop=True)
 

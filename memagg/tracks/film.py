@@ -80,7 +80,7 @@ class Film:
         self.source = rows.film.to_numpy() if "film" in rows else np.zeros(len(rows), int)
         self.frame = _one_after_another(rows.frame.to_numpy() // self.stride, self.source)
         self.animal = rows.animal.to_numpy()
-        self._given = rows.filter(["given_frame", "given_animal"])
+        self._given = rows.filter(["given_frame", "given_animal", "given_as"])
 
         self.axes = varying_axes(rows)
         self.fixed_axes = [axis for axis in differing_axes(rows) if axis not in self.axes]
@@ -158,9 +158,9 @@ class Film:
 
     def describe(self, row: int) -> str:
         """A row, as the user knows it."""
-        frame, animal = self._given.iloc[row]
+        frame, animal, row_or_line = self._given.iloc[row]
         film = f" of tracks[{self.source[row]}]" if self.source.any() else ""
-        return f"animal {animal!r:.40} in frame {frame:.10g} (row {self._given.index[row]}{film})"
+        return f"animal {animal!r:.40} in frame {frame:.10g} ({row_or_line} {self._given.index[row]}{film})"
 
     def group_sizes(self) -> list[int]:
         """The mean number of animals in a frame, for each film."""

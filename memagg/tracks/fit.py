@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
@@ -183,7 +184,7 @@ def _is_film(item: Any) -> bool:
         return item.shape[1] > 3 or any("frame" in str(name).lower() for name in item.columns)
     if isinstance(item, list | tuple):
         return len(item) > 0 and np.ndim(item[0]) == 2
-    return isinstance(item, Run) or np.ndim(item) >= 3
+    return isinstance(item, Run | str | os.PathLike) or np.ndim(item) >= 3
 
 
 def _films(tracks: Any, columns: Any) -> list[Any]:
@@ -241,8 +242,9 @@ def fit_tracks(
 
     Args:
         tracks: A film, or a list of films that share their parameters, ``dt`` and units. A film is a
-            :class:`Run`, a (frames, animals, d) array with NaN for gaps, or a DataFrame with a row for each
-            frame and animal. Films may differ in length and in group size.
+            :class:`Run`, a (frames, animals, d) array with NaN for gaps, or a table with a row for each frame
+            and animal. The table is a DataFrame, or the path of a text file, whose header, separator, decimal
+            mark and encoding are found. Films may differ in length and in group size.
         dt: The time from one frame number to the next.
         radius: Within which an animal counts the others where its step starts, in the units of the
             positions. Of several candidates, the most likely is taken.

@@ -1,5 +1,6 @@
 """Tracks as people have them, turned into checked rows."""
 
+import os
 import re
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._machine import fits_in_memory
+from ._text_file import read_cells, with_points
 from .columns import AXES, NAME_THEM, READ_CSV, USUAL_NAMES, in_order, listing, select, warn_of_missed_axes
 
 BYTES_PER_ROW = 1000  # above the peak that the benchmark measures
@@ -14,7 +16,7 @@ _DATE_OR_CLOCK = re.compile(r"\d+:\d\d|\d+([-/.])\w+\1\d+")
 
 
 def _from_array(tracks: Any) -> pd.DataFrame:
-    wanted = "a Run, a DataFrame, numbers of shape (frames, animals, d ≤ 3), or a list of such films"
+    wanted = "a Run, a DataFrame, a path, numbers of shape (frames, animals, d ≤ 3), or a list of such films"
     if hasattr(tracks, "dims"):
         tracks = in_order(tracks)
     try:
@@ -35,13 +37,15 @@ def _text(column: pd.Series) -> pd.Series:
     return column.astype("string").str.normalize("NFKC").str.strip().replace("", None)
 
 
-def _advice(role: Any, value: str) -> str:
+def _advice(column: pd.Series, value: str) -> str:
     """What to do about a value that is not a number."""
-    if role == "frame" and _DATE_OR_CLOCK.search(value):
+    if column.name == "frame" and _DATE_OR_CLOCK.search(value):
         return (
             "For dates or durations, read them with pd.to_datetime or pd.to_timedelta, and number the "
             "frames, as in ((time - time.min()).dt.total_seconds() / dt).round()."
         )
+    if column.index.name == "line":
+        return "Mend the cell, or empty it. A file holds one film, with no titles or totals among its rows."
     return READ_CSV
 
 
@@ -53,10 +57,9 @@ def _numbers(column: pd.Series) -> pd.Series:
     unread = unread[_text(unread).str.lower() != "nan"]
     if len(unread):
         value = str(unread.iloc[0])
-        advice = _advice(column.name, "0:00" if column.dtype.kind in "mM" else value)
-        raise ValueError(
-            f"tracks has {column.name} = {value!r:.40} in row {unread.index[0]}: not a number. {advice}"
-        )
+        advice = _advice(column, "0:00" if column.dtype.kind in "mM" else value)
+        place = f"{column.index.name} {unread.index[0]}"
+        raise ValueError(f"tracks has {column.name} = {value!r:.40} in {place}: not a number. {advice}")
     return values.where(np.isfinite(values))
 
 
@@ -75,30 +78,36 @@ def _refuse_two_places(rows: pd.DataFrame, table: pd.DataFrame, has_ids: bool) -
     repeats = rows[rows.duplicated(["animal", "frame"]) & rows.animal.notna()]
     if repeats.empty:
         return
-    row = repeats.index[0]
+    place = f"{rows.index.name} {repeats.index[0]}"
     frame = f"frame {repeats.frame.iloc[0]:.10g}"
     if not has_ids:
         raise ValueError(
             f"tracks has no column for the animal, but several rows in {frame}. {listing(table)} {NAME_THEM}"
         )
     raise ValueError(
-        f"tracks has animal {repeats.animal.iloc[0]!r:.40} in two places in {frame} (row {row}). "
+        f"tracks has animal {repeats.animal.iloc[0]!r:.40} in two places in {frame} ({place}). "
         "If a cell divides there, give each daughter an id of its own. If the table holds several films, "
         f"pass a list with a table for each. Otherwise drop one row, or choose other ids. {NAME_THEM}"
     )
 
 
+def _tables(tracks: Any, columns: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The whole table, and the columns that the fit needs. The latter's index is a line or a row."""
+    if isinstance(tracks, str | os.PathLike):
+        table, separator = read_cells(tracks, columns)
+        chosen = select(table, columns).set_axis(table.index.rename("line"))
+        return table, with_points(chosen, separator)
+    table = tracks if isinstance(tracks, pd.DataFrame) else _from_array(tracks)
+    fits_in_memory("tracks", BYTES_PER_ROW * len(table), "fit a part of the film")
+    return table, select(table, columns).rename_axis("row")
+
+
 def read(tracks: Any, columns: Any) -> pd.DataFrame:
     """One film's rows of frame, animal and coordinates, sorted by animal and frame. Both count from 0.
 
-    The index, ``given_frame`` and ``given_animal`` let a message point to the user's own row.
+    The index and the columns ``given_...`` let a message point to the user's own row or line.
     """
-    if isinstance(tracks, pd.DataFrame):
-        table = tracks
-        fits_in_memory("tracks", BYTES_PER_ROW * len(table), "fit a part of the film")
-    else:
-        table = _from_array(tracks)
-    chosen = select(table, columns)
+    table, chosen = _tables(tracks, columns)
     if chosen.empty:
         raise ValueError(f"tracks has no rows, and needs steps of moving animals. {READ_CSV}")
     if columns is None:
@@ -116,6 +125,7 @@ def read(tracks: Any, columns: Any) -> pd.DataFrame:
     unnamed = animal < 0  # each such row becomes a track without a step, and so only a neighbour
     animal[unnamed] = len(rows) + np.flatnonzero(unnamed)
     rows = rows.assign(given_frame=rows.frame, given_animal=rows.animal.astype("category"))
+    rows["given_as"] = pd.Series(chosen.index.name, rows.index, dtype="category")
     rows = rows.assign(frame=frame.round().astype(int), animal=animal)
     return rows.sort_values(["animal", "frame"])
 

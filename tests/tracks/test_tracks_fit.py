@@ -143,7 +143,7 @@ def test_a_thousand_animals_need_no_array_of_pairs():
         ({"radius": [0.1, 0.6], "box": 1}, "radius / box"),
         ({"box": -np.inf}, "box"),
         ({"tracks": [np.ones((3, 2)), np.ones((4, 2))]}, "differ in shape"),
-        ({"tracks": "tracks.csv"}, "DataFrame"),
+        ({"tracks": None}, "DataFrame, a path"),
         ({"tracks": np.zeros((90, 2))}, "shape"),
         ({"tracks": np.zeros((90, 2, 2))}, "moving animals"),
         ({"tracks": np.zeros((0, 2, 2))}, "moving animals"),
