@@ -15,7 +15,7 @@ PATHS = (500 * film(arena(1, animals=8), 60, 0.2, 4e-4, (1,))).round(3)
 PATHS[0, 0] = np.nan  # so that nothing depends on a full first row
 TABLE = as_table(PATHS)
 SPOTS = TABLE.dropna().set_axis(["FRAME", "TRACK_ID", "POSITION_X", "POSITION_Y"], axis=1)
-CELLS = json.loads((Path(__file__).parents[2] / "book/build-on-this.ipynb").read_text())["cells"]
+CELLS = json.loads((Path(__file__).parents[2] / "book/build-on-this.ipynb").read_text("utf-8"))["cells"]
 RECIPES = re.findall(r"```python\n(.*?)```", "".join("".join(cell["source"]) for cell in CELLS), re.S)
 
 
@@ -47,8 +47,8 @@ def old_trackmate(path):
 
 
 def new_trackmate(path):
-    head, body = SPOTS.to_csv(index=False).split("\n", 1)
-    path.write_text("\n".join([head, head.title(), head.lower(), ",,(pixel),(pixel)", body]))
+    head, body = SPOTS.to_csv(index=False, lineterminator="\n").split("\n", 1)
+    path.write_text("\n".join([head, head.title(), head.lower(), ",,(µm),(µm)", body]), "utf-8")
 
 
 def deeplabcut(path):
@@ -70,8 +70,8 @@ def expected():
         (any_csv, "tracks.csv"),
         (idtracker, "trajectories.txt"),
         (idtracker_ai, "trajectories.csv"),
-        (old_trackmate, "spots.csv"),
-        (new_trackmate, "spots.csv"),
+        (old_trackmate, "tracks.csv"),
+        (new_trackmate, "tracks.csv"),
         (deeplabcut, "poses.csv"),
     ],
 )
@@ -101,4 +101,4 @@ def test_the_recipe_for_walls_restores_the_memory():
 
 
 def test_every_recipe_is_tested_and_prints_its_fit():
-    assert len(RECIPES) == 7 and all("print(fit)" in recipe for recipe in RECIPES)
+    assert len(RECIPES) == 6 and all("print(fit)" in recipe for recipe in RECIPES)
