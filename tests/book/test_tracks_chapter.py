@@ -11,7 +11,7 @@ from companion import tracks
 def test_the_movie_waits_under_reduced_motion(open_page, tmp_path, motion, plays):
     paths = tracks.on_wall(np.arange(200.0).reshape(100, 2, 1))
     path = tmp_path / "movie.html"
-    path.write_text(tracks.movie({"<b>ants": paths}, "A caption.", "Two dots."))
+    path.write_text(tracks.movie({"<b>ants": paths}, "A caption.", "Two dots."), "utf-8")
     page = open_page(path, reduced_motion=motion)
     is_playing = "!document.querySelector('svg').animationsPaused()"
     assert page.evaluate(is_playing) == plays and page.text_content("text") == "<b>ants"

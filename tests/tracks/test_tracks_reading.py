@@ -29,7 +29,7 @@ def same(one, other):
 
 
 def trackmate_text():
-    head, body = TRACKMATE.to_csv(index=False).split("\n", 1)
+    head, body = TRACKMATE.to_csv(index=False, lineterminator="\n").split("\n", 1)
     return "\n".join([head, head.title(), head.lower(), ",,(sec),(pixel),(pixel),(pixel),", body])
 
 
