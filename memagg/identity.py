@@ -4,8 +4,11 @@
 ``rounded`` holds two coarser fingerprints, by which two spellings of one function share their runs. A model
 that was stored without ``rounded`` is known only by values that agree in single precision.
 
-``steepness`` is no part of the identity, but it is data: ``load_run`` rebuilds an ``Exponential`` from it,
-and a sweep's tables compute G with it. Only ``response_samples`` is there just to be read.
+``steepness`` is no part of the identity, but results depend on it: ``load_run`` rebuilds an ``Exponential``
+from it, and a sweep's tables compute G with it.
+
+``response_samples`` lists G at a few densities. No code uses it. It is for a person who opens the file,
+and could not tell from a fingerprint which function was meant.
 """
 
 import hashlib
@@ -19,6 +22,7 @@ from .model import AnyModel, Exponential, Model, amplitude, is_whole, kinds_of, 
 
 IDENTITY = ("layers", "dim", "n_agents", "radius", "alpha", "epsilon", "response", "weight")
 TOP_HAT = "top-hat"
+_ROUNDING = 1e-12  # two numbers are one value if they differ by less than this share of it
 
 
 class Description(TypedDict):
@@ -78,17 +82,43 @@ def _unspelt(description: Any) -> dict[str, Any]:
     return identity(description | description.get("rounded", {}))
 
 
+def _same_numbers(one: Any, other: Any, name: str) -> bool:
+    """Do two models agree in a parameter, but for rounding?"""
+    first, second = np.atleast_1d(one[name], other[name])
+    return len(first) == len(second) and np.allclose(first, second, rtol=_ROUNDING, atol=0)
+
+
+def _same_function(one: Any, other: Any, name: str) -> bool:
+    """Do two models agree in either fingerprint of G or W?"""
+    return one[name] == other[name] or _unspelt(one)[name] == _unspelt(other)[name]
+
+
+def _is_respelt(one: Description, other: Description) -> bool:
+    """Are these one model, whichever way its functions were written and its numbers were computed?"""
+    if "kinds" in one or "kinds" in other:
+        kinds, others = one.get("kinds", []), other.get("kinds", [])
+        return len(kinds) == len(others) and all(map(_is_respelt, kinds, others))
+    functions = "response", "weight"
+    return all(
+        _same_function(one, other, name) if name in functions else _same_numbers(one, other, name)
+        for name in IDENTITY
+    )
+
+
 def as_stored(wanted: list[Description], stored: list[Description]) -> list[Description]:
-    """The wanted models, with each that is stored under another spelling of G or W replaced by that one."""
+    """The wanted models, with each that is stored under another spelling replaced by that one.
+
+    A spelling is another formula for the same G or W, or a number such as 1.2000000000000002 for 1.2.
+    """
     known = {model["folder"] for model in stored}
     asked = {model["folder"] for model in wanted}
-    spare = {digest(_unspelt(model)): model for model in stored if model["folder"] not in asked}
+    spare = [model for model in stored if model["folder"] not in asked]
     models = []
     for model in wanted:
-        if model["folder"] in known:
-            models.append(model)
-        else:
-            models.append(spare.pop(digest(_unspelt(model)), model))
+        if model["folder"] not in known:
+            model = next((other for other in spare if _is_respelt(model, other)), model)
+            spare = [other for other in spare if other is not model]
+        models.append(model)
     return models
 
 

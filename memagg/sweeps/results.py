@@ -1,5 +1,6 @@
 """A sweep's runs, as arrays and tables."""
 
+import math
 import operator
 import os
 from collections.abc import Iterator
@@ -48,8 +49,19 @@ class _Seed(_Several, tuple[int, ...]):
     """A seed of several numbers."""
 
 
+def _as_typed(value: float) -> float:
+    """A short number without the rounding error that arithmetic gave it. Any other is left as it is.
+
+    >>> _as_typed(1.2000000000000002), _as_typed(4 / 3), _as_typed(3)
+    (1.2, 1.3333333333333333, 3)
+    """
+    short = float(f"{value:.8g}")
+    return short if short != value and math.isclose(short, value, rel_tol=1e-12) else value
+
+
 def _per_layer(values: list[float]) -> float | str:
     """One number if the layers share it, NaN if there are none, and otherwise text."""
+    values = [_as_typed(value) for value in values]
     if len(set(values)) > 1:
         return _Rates(", ".join(f"{value:.12g}" for value in values))
     return values[0] if values else np.nan
@@ -83,20 +95,21 @@ def _parameters(model: Description, settings: Settings) -> Row:
     mean_length = np.average(lengths, weights=[kind["n_agents"] for kind in kinds])
     is_exponential = len(kinds) == 1 and model["steepness"] is not None
     seed = settings["seed"]
+    mixed = [f"{kind['n_agents']} × K{_as_typed(kind['layers'])}" for kind in model.get("kinds", [])]
     return {
-        "layers": model["layers"],
+        "layers": _as_typed(model["layers"]),
         "dim": model["dim"],
         "n_agents": model["n_agents"],
-        "radius": model["radius"],
-        "steepness": np.nan if model["steepness"] is None else model["steepness"],
+        "radius": _as_typed(model["radius"]),
+        "steepness": np.nan if model["steepness"] is None else _as_typed(model["steepness"]),
         "memory_length": round(float(mean_length), 12),
         "seed": _Seed(seed) if isinstance(seed, list) else seed,
         "alpha": _per_layer(model["alpha"]),
         "epsilon": _per_layer(model["epsilon"]),
         "response": "exponential" if is_exponential else model["response"],
         "weight": model["weight"],
-        "kinds": " + ".join(f"{kind['n_agents']} × K{kind['layers']}" for kind in model.get("kinds", [])),
-        "dt": settings["dt"],
+        "kinds": " + ".join(mixed),
+        "dt": _as_typed(settings["dt"]),
         "memory": settings.get("memory", "resting"),
         "nucleus": settings["nucleus"],
     }
@@ -109,6 +122,9 @@ class Results:
     :class:`Exponential`; any other G or W has a fingerprint of its values in ``response`` or ``weight``.
     ``alpha`` and ``epsilon`` are text where they differ between layers. A mixture is listed in ``kinds``,
     and its ``layers`` and ``memory_length`` are means over the agents.
+
+    A parameter is shown as it would be typed, so ``layers == 1.2`` finds the 1.2000000000000002 that
+    ``np.arange`` gives. To find the rows of a model in your list, select by ``model``.
 
     Attributes:
         settings: The arguments that all runs share, such as ``dt``, ``seed`` and ``record``.

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Sequence
 from contextlib import closing, nullcontext
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -12,7 +13,7 @@ from .._machine import fits_in_memory, local_cores, memory_limit
 from .._progress import progress_bar
 from ..chance import MinPoints, setting, warn_of_radius
 from ..identity import Description, as_stored, describe
-from ..model import AnyModel, as_any_model, kinds_of
+from ..model import AnyModel, Mixture, Model, as_any_model, kinds_of
 from ..particles._jit import require_compiler
 from ..particles.clock import last_step, time_of
 from ..particles.engine import check_size, make_scheme, working_bytes
@@ -100,6 +101,32 @@ def _open(
     return settings, stored
 
 
+def _with_stored_numbers(model: AnyModel, stored: Description) -> AnyModel:
+    """The model with the store's last digits, so that its new runs have the bits of an unbroken sweep."""
+
+    def renumbered(kind: Model, numbers: Any) -> Model:
+        changes = {name: numbers[name] for name in ("layers", "radius")}
+        for name in "alpha", "epsilon":
+            if rates := numbers[name]:
+                changes[name] = rates[0] if len(set(rates)) == 1 else rates
+        return replace(kind, **changes)
+
+    kinds = list(map(renumbered, kinds_of(model), stored.get("kinds", [stored])))
+    return Mixture(kinds) if isinstance(model, Mixture) else kinds[0]
+
+
+def _as_in_store(
+    folder: Store, models: list[AnyModel], described: list[Description]
+) -> tuple[list[AnyModel], list[Description]]:
+    """The models and their descriptions, in the store's own spelling where it has another."""
+    stored = as_stored(described, folder.read_manifest()[1])
+    respelt = [
+        model if spelling is own else _with_stored_numbers(model, spelling)
+        for model, own, spelling in zip(models, described, stored)
+    ]
+    return respelt, stored
+
+
 def _complete(
     models: list[AnyModel],
     wanted: Settings,
@@ -118,7 +145,7 @@ def _complete(
         stored: list[dict[int, Record]] = [{} for _ in models]
         if folder:
             if folder.manifest.exists():
-                described = as_stored(described, folder.read_manifest()[1])
+                models, described = _as_in_store(folder, models, described)
             settings, stored = _open(folder, wanted, described, runs)
         jobs = _jobs(stored, settings, runs, wanted["t_end"])
         target = plan.until(settings, wanted["t_end"])

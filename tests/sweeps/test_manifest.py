@@ -1,11 +1,15 @@
 """Which requests a store takes. It is bound by its finished runs, and by nothing that was only asked for."""
 
+import json
 import shutil
+from dataclasses import replace
 
+import numpy as np
 import pytest
 from small_sweeps import MODELS, assert_replays, ctrl_c_after, files, interrupt, sweep
 
-from memagg import Exponential, Model, StoreError, load_sweep, pack_sweep
+from memagg import Exponential, Mixture, Model, StoreError, load_sweep, pack_sweep
+from memagg._files import from_npz
 from memagg.cli import main
 
 
@@ -121,3 +125,53 @@ def test_a_run_under_another_index_is_refused(tmp_path):
     shutil.copy(path, path.with_name("00001.npz"))
     with pytest.raises(StoreError, match="00001.npz .* does not match"):
         load_sweep(tmp_path)
+
+
+def scans(value):
+    """Models in which each parameter in turn is this multiple of a round number."""
+    line = Model(2, 1, 40, 0.1)
+    changes = [
+        {"layers": value},
+        {"radius": value / 8},
+        {"alpha": value},
+        {"epsilon": [value, 2]},
+        {"response": Exponential(value)},
+    ]
+    models = [replace(line, **change) for change in changes]
+    return [*models, Mixture([line, models[0]])]
+
+
+COMPUTED = np.arange(1, 1.45, 0.1)[2]
+
+
+@pytest.mark.parametrize("first, second", [(COMPUTED, 1.2), (1.2, COMPUTED)])
+def test_a_computed_value_is_the_typed_one_and_the_store_keeps_its_bits(tmp_path, first, second):
+    assert first != second
+    fine = {"t_end": 1e-3, "dt": 1e-5}  # so fine that the layers have double precision, and show the last bit
+    sweep(scans(first)[:4], runs=2, store=tmp_path / "whole", **fine)
+    sweep(scans(first)[:4], runs=1, store=tmp_path / "resumed", **fine)
+    sweep(scans(second)[:4], runs=2, store=tmp_path / "resumed", **fine)
+    whole, resumed = (sorted((tmp_path / name).glob("*/*.npz")) for name in ("whole", "resumed"))
+    assert [path.parts[-2:] for path in whole] == [path.parts[-2:] for path in resumed]
+    for one, other in zip(whole, resumed):
+        np.testing.assert_equal(from_npz(one.read_bytes()), from_npz(other.read_bytes()))
+
+
+@pytest.mark.parametrize("has_rounded", [True, False])  # early stores lack these fingerprints
+def test_a_store_of_computed_values_resumes_and_shows_them_as_typed(tmp_path, has_rounded):
+    sweep(scans(COMPUTED), runs=1, store=tmp_path)
+    if not has_rounded:
+        path = tmp_path / "manifest.json"
+        manifest = json.loads(path.read_bytes(), object_hook=lambda d: {k: d[k] for k in d if k != "rounded"})
+        path.write_text(json.dumps(manifest), "utf-8")
+    assert len(sweep(scans(1.2), runs=2, store=tmp_path)) == 12
+    table = load_sweep(tmp_path).runs()
+    queries = "layers == 1.2", "radius == 0.15", "alpha == 1.2", "epsilon == '1.2, 2'", "steepness == 1.2"
+    for place, query in enumerate([*queries, "kinds == '40 × K2 + 40 × K1.2'"]):
+        assert table.query(query).model.tolist() == [place, place]
+
+
+def test_values_that_differ_by_more_than_rounding_are_two_models(tmp_path):
+    sweep(scans(1.2)[0], runs=1, store=tmp_path)
+    with pytest.raises(StoreError, match="layers = 1.2, not 1.2000000001"):
+        sweep(scans(1.2000000001)[0], store=tmp_path)
