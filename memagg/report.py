@@ -17,6 +17,7 @@ from .style import own_style
 from .sweeps.protocol import PROTOCOLS
 from .sweeps.results import Results
 from .sweeps.statistics import cluster_statistics, speed_statistics
+from .sweeps.store import Store, StoreError
 
 _NUMBERS = {1: (3, 4), 2: (5, 6)}  # by dimension: the paper's figures of snapshots, and of statistics
 _PICTURED = {1: range(6), 2: range(9)}  # the K of which the paper shows a snapshot
@@ -87,6 +88,18 @@ def _under_the_papers_setting(results: Results) -> pd.DataFrame:
     return results.to_dataframe(min_points=min_points if first.n_agents == PAPER_AGENTS else None)
 
 
+def _numbered_as_stored(table: pd.DataFrame, results: Results, folder: Path) -> pd.DataFrame:
+    """The table with the models' numbers of ``load_sweep(folder)``, even if it has only some of them."""
+    try:
+        stored = [model["folder"] for model in Store(folder).read_manifest()[1]]
+    except StoreError:  # a report may go to any folder
+        return table
+    shown = [model["folder"] for model in results._models]
+    if not set(shown) <= set(stored):
+        return table
+    return table.assign(model=[stored.index(shown[place]) for place in table.model])
+
+
 def write_report(
     results: Results, folder: Path, file_format: str = "png", figure_folder: Path | None = None
 ) -> Iterator[Path]:
@@ -103,7 +116,8 @@ def write_report(
         calibrated.loc[:, "min_points":"mean_size"].add_suffix("_calibrated"),
         printed.loc[:, "alpha":],
     ]
-    write_atomically(folder / "runs.csv", pd.concat(columns, axis=1).to_csv(index=False).encode())
+    table = _numbered_as_stored(pd.concat(columns, axis=1), results, folder)
+    write_atomically(folder / "runs.csv", table.to_csv(index=False).encode())
     yield folder / "runs.csv"
 
     several = printed.steepness.nunique() > 1

@@ -75,12 +75,16 @@ def _difference(stored: list[Any], new: Any) -> Mismatch:
 def merged_models(
     stored: list[Description], wanted: list[Description], with_runs: list[Description]
 ) -> list[Description]:
-    """The stored models and the new ones. To add some and leave out others is taken for a slip."""
-    both = {model["folder"] for model in stored} & {model["folder"] for model in wanted}
-    added = [model for model in wanted if model["folder"] not in both]
-    if not added:
+    """The stored models and the new ones. To add some and leave out others is taken for a slip.
+
+    A request that lists every model also sets their order, so that its tables and the store's agree.
+    """
+    known = {model["folder"]: model for model in stored}
+    asked = {model["folder"] for model in wanted}
+    if asked < known.keys():
         return stored
-    left_out = [model for model in with_runs if model["folder"] not in both]
+    left_out = [model for model in with_runs if model["folder"] not in asked]
     if left_out:
-        raise _difference(left_out, added[0])
-    return [model for model in stored if model["folder"] in both] + added
+        added = next(model for model in wanted if model["folder"] not in known)
+        raise _difference(left_out, added)
+    return [known.get(model["folder"], model) for model in wanted]

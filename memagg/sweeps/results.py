@@ -118,8 +118,11 @@ def _parameters(model: Description, settings: Settings) -> Row:
 class Results:
     """What :func:`sweep` and :func:`load_sweep` return. Its length is the number of finished runs.
 
-    In each table, ``model`` is the model's place in the list. ``steepness`` is NaN unless G is an
-    :class:`Exponential`; any other G or W has a fingerprint of its values in ``response`` or ``weight``.
+    In each table, ``model`` is the model's place in the list that :func:`sweep` was given. For
+    :func:`load_sweep`, that is the list of the last sweep that named all the store's models.
+
+    ``steepness`` is NaN unless G is an :class:`Exponential`.
+    Any other G or W has a fingerprint of its values in ``response`` or ``weight``.
     ``alpha`` and ``epsilon`` are text where they differ between layers. A mixture is listed in ``kinds``,
     and its ``layers`` and ``memory_length`` are means over the agents.
 

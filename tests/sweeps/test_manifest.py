@@ -175,3 +175,13 @@ def test_values_that_differ_by_more_than_rounding_are_two_models(tmp_path):
     sweep(scans(1.2)[0], runs=1, store=tmp_path)
     with pytest.raises(StoreError, match="layers = 1.2, not 1.2000000001"):
         sweep(scans(1.2000000001)[0], store=tmp_path)
+
+
+def test_a_store_numbers_its_models_as_the_last_sweep_that_listed_them_all(tmp_path):
+    for layers in [2, 3], [2, 2.5, 3], [3, 2, 2.5]:
+        returned = sweep([Model(K, 1, 40, 0.1) for K in layers], runs=1, store=tmp_path)
+        loaded = load_sweep(tmp_path)
+        assert returned.runs().layers.tolist() == loaded.runs().layers.tolist() == layers
+        assert np.array_equal(returned.positions(1, 0), loaded.positions(1, 0))
+    assert sweep(Model(2.5, 1, 40, 0.1), runs=1, store=tmp_path).runs().model.tolist() == [0]
+    assert load_sweep(tmp_path).runs().layers.tolist() == [3, 2, 2.5]
