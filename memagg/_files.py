@@ -1,11 +1,12 @@
 """Files that are written whole or not at all, and read without pickle."""
 
+import errno
 import io
 import os
 import secrets
 import shutil
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,20 @@ Arrays = dict[str, NDArray[Any]]
 RESUME = "Finished runs are safe: mend this and run the same sweep again."
 
 
+@contextmanager
+def explained(path: Path, remedy: str, action: str = "write") -> Iterator[None]:
+    """Put an error of the system in words that name the file and say what to do.
+
+    Windows refuses a file that another program has open with the same error as one that is forbidden.
+    """
+    try:
+        yield
+    except OSError as error:
+        if error.errno in (errno.EACCES, errno.EBUSY) and os.path.isfile(path):
+            remedy = f"If another program has it open, close it there. {remedy}"
+        raise OSError(error.errno, f"Could not {action} {path}: {error.strerror}. {remedy}") from None
+
+
 def write_atomically(path: Path, data: bytes, remedy: str = RESUME) -> None:
     """Afterwards, and after a crash at any point, ``path`` is either whole or as it was.
 
@@ -24,19 +39,18 @@ def write_atomically(path: Path, data: bytes, remedy: str = RESUME) -> None:
     target = Path(os.path.realpath(path))
     partial = target.parent / f".{secrets.token_hex(6)}.partial"
     try:
-        if os.path.lexists(target) and not target.is_file():
-            target.write_bytes(data)  # a pipe or a device must not be replaced
-            return
-        target.parent.mkdir(exist_ok=True)
-        with open(partial, "wb") as file:
-            with suppress(OSError):  # a new file, or a disk without permissions
-                shutil.copymode(target, partial)
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(partial, target)
-    except OSError as error:
-        raise OSError(error.errno, f"Could not write {path}: {error.strerror}. {remedy}") from None
+        with explained(path, remedy):
+            if os.path.lexists(target) and not target.is_file():
+                target.write_bytes(data)  # a pipe or a device must not be replaced
+                return
+            target.parent.mkdir(exist_ok=True)
+            with open(partial, "wb") as file:
+                with suppress(OSError):  # a new file, or a disk without permissions
+                    shutil.copymode(target, partial)
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(partial, target)
     finally:
         with suppress(OSError):
             partial.unlink()

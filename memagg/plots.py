@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from . import _checks, torus
 from ._checks import Floats
+from ._files import explained
 from ._track_plots import tracks
 from .chance import MinPoints
 from .clusters import Clusters, as_frames, find_clusters, follow_clusters
@@ -148,6 +149,9 @@ class _Movie(FuncAnimation):
         # Matplotlib falls back on Pillow, which draws every frame before it refuses a video's name.
         if isinstance(writer, str) and not writers.is_available(writer) and suffix not in _PICTURES:
             raise ValueError(f"Saving {filename} needs the program {writer}; install it, or save a .gif.")
+        if Path(filename).is_file():  # find out before the frames are drawn whether it can be replaced
+            with explained(filename, "Or save the movie under another name."):
+                open(filename, "ab").close()
         super().save(filename, writer, *arguments, **options)
 
 

@@ -22,6 +22,7 @@ from tqdm import tqdm
 
 import memagg
 from memagg import cli
+from memagg._files import RESUME, explained, write_atomically
 
 DATA = Path(__file__).parent
 sys.path.insert(0, str(DATA.parent))
@@ -110,9 +111,10 @@ def update(
     current = digest(recipe.experiment)
     if digests.get(name) != current:
         if not keep:
-            (folder / f"{name}.csv").unlink(missing_ok=True)
+            with explained(path := folder / f"{name}.csv", RESUME, "remove"):
+                path.unlink(missing_ok=True)
         text = json.dumps(digests | {name: current}, indent=1, sort_keys=True)
-        (folder / DIGESTS).write_bytes(text.encode() + b"\n")
+        write_atomically(folder / DIGESTS, text.encode() + b"\n")
     total = len(data.missing(name, recipe, folder))
     for _ in tqdm(data.fill(name, recipe, pool, folder), name, total, disable=not total):
         pass

@@ -13,7 +13,7 @@ import filelock
 import numpy as np
 
 from .. import _checks, seeds
-from .._files import from_npz, sync_folder, to_npz, write_atomically
+from .._files import explained, from_npz, sync_folder, to_npz, write_atomically
 from .._version import __version__
 from ..identity import Description, has_real_layers
 from .manifest import Mismatch, has_all_keys, in_stored_spelling, merged_models, merged_settings
@@ -28,6 +28,7 @@ _RUN_FILES = "[0-9]" * 5 + ".npz"
 _PARTIAL_FILES = "." + "[0-9a-f]" * 12 + ".partial"  # what write_atomically leaves if it is killed
 # What operating systems put in a folder that looks empty.
 _SYSTEM_FILES = {"desktop.ini", "thumbs.db", "ehthumbs.db", "icon\r", "lost+found", "@eadir", "$recycle.bin"}
+_PACK_AGAIN = "No run is lost: mend this and pack again."
 _OLDER_MANIFEST = (
     "If an older manifest.json was copied here, restore the newer. Or repeat the longest sweep, with all "
     "the store's models and tracked times, and give as record every time at which a sweep recorded or ended."
@@ -267,11 +268,12 @@ def pack_sweep(store: str | os.PathLike[str]) -> None:
             data = to_npz(pack(source.all_runs(settings, models)))
             # The new version number goes first, or memagg 0.1 would take the packed store for empty.
             source.write_manifest(settings, models)
-            write_atomically(source.pack, data, "No run is lost: mend this and pack again.")
+            write_atomically(source.pack, data, _PACK_AGAIN)
             sync_folder(source.pack.resolve().parent)
         folders = [source.folder / model["folder"] for model in models]
         for path in files:
-            path.unlink()
+            with explained(path, _PACK_AGAIN, "remove"):
+                path.unlink()
         for folder in *folders, source.folder:
             with suppress(OSError):
                 for path in folder.glob(_PARTIAL_FILES):
