@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from . import _theory_figures, plots
+from . import plots
 from ._files import write_atomically
 from .chance import CALIBRATED, PAPER_AGENTS, PAPER_SETTINGS
+from .cli import _theory_figures
 from .clusters import find_clusters
 from .style import own_style
 from .sweeps.protocol import PROTOCOLS

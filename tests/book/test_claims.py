@@ -14,7 +14,7 @@ from scipy import stats
 import memagg
 from companion.claims import drift, program, scorecard, statements, verdicts
 from companion.claims.verdicts import Finding, Sample
-from memagg import _theory_figures
+from memagg.cli import _theory_figures
 from memagg.particles.reference import move
 from memagg.torus import separation, wrap
 

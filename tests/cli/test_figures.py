@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import memagg
-from memagg import _duration, _theory_figures, report
-from memagg.cli import main
+from memagg import report
+from memagg.cli import _duration, _theory_figures, main
 
 SMALL = "--runs 1 --t-end 5 --dt 0.01".split()
 

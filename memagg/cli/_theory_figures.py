@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.linalg import solveh_banded
 
-from ._checks import Floats
-from .model import Exponential, Model
-from .style import colour
-from .theory.grid import variance_field
-from .theory.memory import kernel
+from .._checks import Floats
+from ..model import Exponential, Model
+from ..style import colour
+from ..theory.grid import variance_field
+from ..theory.memory import kernel
 
 # Figure 2 follows the authors' script. Its profiles are metastable, and at the smallest radius a finer
 # step or a better scheme selects another one, so solve_mean_field would not draw the paper's picture.

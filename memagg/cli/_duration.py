@@ -6,11 +6,11 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from .identity import describe
-from .model import Model
-from .sweeps.runner import sweep
-from .sweeps.store import Store
-from .sweeps.task import end_of
+from ..identity import describe
+from ..model import Model
+from ..sweeps.runner import sweep
+from ..sweeps.store import Store
+from ..sweeps.task import end_of
 
 _TRIAL_MOVES = 2_000_000  # agents times steps: some hundredths of a second for each model
 _UNITS = {"day": 86_400, "hour": 3_600, "minute": 60}

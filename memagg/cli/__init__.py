@@ -137,9 +137,9 @@ def _folder(options: argparse.Namespace) -> Path:
 
 def _size(options: argparse.Namespace, dim: int) -> dict[str, Any]:
     """The number of runs, the end time and the step."""
-    from ._checks import number, whole
-    from .particles.clock import last_step
-    from .sweeps.protocol import PROTOCOLS
+    from .._checks import number, whole
+    from ..particles.clock import last_step
+    from ..sweeps.protocol import PROTOCOLS
 
     size = _QUICK[dim] if options.quick else {"runs": 100, "t_end": PROTOCOLS[dim].t_end, "dt": 1e-3}
     size = size | {name: getattr(options, name) for name in size if getattr(options, name) is not None}
@@ -151,8 +151,8 @@ def _size(options: argparse.Namespace, dim: int) -> dict[str, Any]:
 
 def _plan(options: argparse.Namespace) -> list[_Sweep]:
     """The sweeps that these options ask for."""
-    from ._checks import number
-    from .sweeps import protocol
+    from .._checks import number
+    from ..sweeps import protocol
 
     length = None if options.length is None else number("length", options.length)
     start = {"seed": options.seed, "nucleus": options.nucleus, "memory": "moving" if options.moving else None}
@@ -171,9 +171,9 @@ def _plan(options: argparse.Namespace) -> list[_Sweep]:
 
 def _forecast(options: argparse.Namespace) -> str:
     """How long the work will take on the local cores; after --quick, also how long it would without."""
-    from ._checks import whole
+    from .._checks import whole
+    from .._machine import local_cores
     from ._duration import in_words, seconds_left
-    from ._machine import local_cores
 
     cores = local_cores()
     if options.workers is not None:
@@ -192,7 +192,7 @@ def _forecast(options: argparse.Namespace) -> str:
 
 
 def _reproduce(options: argparse.Namespace) -> None:
-    from .report import write_report, write_theory
+    from ..report import write_report, write_theory
 
     if options.scheduler and options.workers is not None:
         raise ValueError("--workers counts local cores, so leave it out with --scheduler.")
