@@ -14,6 +14,7 @@ from .._progress import progress_bar
 from ..chance import MinPoints, setting, warn_of_radius
 from ..identity import Description, as_stored, describe
 from ..model import AnyModel, Mixture, Model, as_any_model, kinds_of
+from ..particles._accuracy import warn_of_step
 from ..particles._jit import require_compiler
 from ..particles.clock import last_step, time_of
 from ..particles.engine import check_size, make_scheme, working_bytes
@@ -37,6 +38,7 @@ def _checked_models(models: Any, dt: float) -> list[AnyModel]:
         make_scheme(as_any_model(model, "Each of models"), dt)
         check_size(model)
         warn_if_effective(model)
+        warn_of_step(model, dt)
     return list(models)
 
 
@@ -190,7 +192,7 @@ def sweep(
         models: One :class:`Model` or :class:`Mixture`, or several.
         runs: Runs per model. Asking for more, or adding models to the list, extends a store.
         t_end: The time to reach. A later one carries a store's runs on from where they ended.
-        dt: The time step.
+        dt: The time step. One that is too coarse for a model gets a warning, as in :func:`simulate`.
         seed: As in :func:`simulate`. To resume a store, give a number: a generator moves on with each use.
         store: A folder in which each finished run is kept, so that the same call resumes.
         executor: A ``concurrent.futures`` executor or a Dask client. By default, this machine's cores.

@@ -28,6 +28,7 @@ def test_a_run_depends_only_on_seed_model_and_index(options):
     assert_replays(sweep(MODELS[::-1], **options), MODELS[::-1])
 
 
+@pytest.mark.slow
 def test_executors_give_the_same_runs_even_for_a_lambda():
     models = [Model(1, 1, 40, 0.1, response=lambda s: 1 / (1 + s * s))]
     for pool in ThreadPoolExecutor(2), ProcessPoolExecutor(1, multiprocessing.get_context("spawn")):
@@ -71,15 +72,15 @@ def test_a_damaged_run_is_named_and_redone_once_moved_away(tmp_path, damage):
 
 
 def test_foreign_damaged_and_future_folders_are_refused(tmp_path):
-    (tmp_path / "notes.txt").write_text("mine")
+    (tmp_path / "notes.txt").write_text("mine", "utf-8")
     with pytest.raises(StoreError, match="holds other files"):
         sweep(store=tmp_path)
     future = json.dumps({"format": "memagg-sweep", "format_version": 4})
     for text, message in ("{", "damaged"), ("[]", "damaged"), (future, "upgrade memagg"):
-        (tmp_path / "manifest.json").write_text(text)
+        (tmp_path / "manifest.json").write_text(text, "utf-8")
         with pytest.raises(StoreError, match=message):
             sweep(store=tmp_path)
-        assert (tmp_path / "manifest.json").read_text() == text
+        assert (tmp_path / "manifest.json").read_text("utf-8") == text
 
 
 def test_a_second_writer_is_refused_and_a_reader_is_not(tmp_path):
@@ -100,7 +101,7 @@ def test_a_full_disk_loses_no_finished_run(tmp_path, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(os, "fsync", fsync)
-        with pytest.raises(OSError, match="No space left.*run the same sweep again"):
+        with pytest.raises(OSError, match=f"{os.strerror(errno.ENOSPC)}.*run the same sweep again"):
             sweep(store=tmp_path)
     assert len(load_sweep(tmp_path)) == 2 and not list(tmp_path.rglob("*.partial"))
     assert_replays(sweep(store=tmp_path))
@@ -190,7 +191,7 @@ def test_a_store_that_cannot_be_locked(tmp_path, monkeypatch):
     with pytest.raises(StoreError, match="read-only, and lacks 2"):
         sweep(store=tmp_path, runs=4)
     refuse(errno.ENOLCK)
-    with pytest.raises(StoreError, match="cannot be locked.*No locks"):
+    with pytest.raises(StoreError, match=f"cannot be locked.*{os.strerror(errno.ENOLCK)}"):
         sweep(store=tmp_path, runs=4)
 
 
@@ -206,6 +207,8 @@ with Store(sys.argv[1]).locked():
 """
 
 
+@pytest.mark.slow
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
 def test_a_forked_worker_does_not_keep_the_lock(tmp_path):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", FORKS_AND_DIES, tmp_path], **pipes) as parent:
@@ -255,3 +258,8 @@ def test_a_nucleus_is_at_rest_in_a_moving_start():
         0, 0
     )
     assert (first != second).any(axis=1).tolist() == [False] * 30 + [True] * 370
+
+
+def test_a_step_that_is_too_coarse_for_one_model_gets_the_warning_of_simulate():
+    with pytest.warns(UserWarning, match="too coarse for layers = 1.01"):
+        sweep([MODELS[1], Model(1.01, 1, 40, 0.1)], runs=1, t_end=0.1)
