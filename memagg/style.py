@@ -26,6 +26,8 @@ STYLE: Any = {
     "legend.frameon": False,
     "legend.fontsize": "small",
     "font.size": 11,
+    "pdf.fonttype": 42,  # TrueType, since many journals refuse the default, Type 3
+    "ps.fonttype": 42,
 }
 # The colours of K follow the spectrum from indigo to purple, and then fade to grey. Their lightness varies
 # too, so that those up to K = 8 differ for a colour-blind reader, on white and in the book's dark theme.
