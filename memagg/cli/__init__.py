@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,7 +23,9 @@ _EXAMPLES = """examples:
   memagg pack mine                             gather its runs in one file
 
 Unless it uses a scheduler, it first estimates its time, on the long side.
-Stop it at any time: the same command resumes."""
+Stop it at any time: the same command resumes.
+Beside the figures, captions.md says what they show.
+In a clone, make figures draws all seven in full from stored runs."""
 _DIMENSIONS = {"1d": [1], "2d": [2], "all": [1, 2]}
 _QUICK = {1: {"runs": 20, "t_end": 1e3, "dt": 0.01}, 2: {"runs": 10, "t_end": 1e3, "dt": 0.01}}
 
@@ -188,46 +191,65 @@ def _forecast(options: argparse.Namespace) -> str:
         full = _plan(argparse.Namespace(**vars(options) | {"quick": False}))
         seconds = sum(seconds_left(models, arguments, None, cores) for models, arguments, _ in full)
         text += f" Without --quick, they would take {in_words(seconds)}."
+    if seconds > 3600:
+        text += "\nIn a clone, make figures draws the paper's figures from stored runs, with no simulation."
     return text
+
+
+def _responses(options: argparse.Namespace) -> str:
+    """Which G the agents have, since the paper's text and its authors' program disagree."""
+    from ._captions import response
+
+    ours = " and ".join(map(response, options.steepness))
+    return f"The agents have {ours}. The paper prints exp(-s), and the authors' program has exp(-2s)."
 
 
 def _reproduce(options: argparse.Namespace) -> None:
     from ..report import write_report, write_theory
+    from . import _captions
+    from ._folders import check_folder_for_all
 
     if options.scheduler and options.workers is not None:
         raise ValueError("--workers counts local cores, so leave it out with --scheduler.")
     sweeps = _plan(options)
+    folder = _folder(options).expanduser()
+    if options.space == "all":
+        check_folder_for_all(folder)
     if not options.scheduler:
         _say(_forecast(options), sys.stderr)
     with _connect(options.scheduler) if options.scheduler else nullcontext() as executor:
+        _say(_responses(options), sys.stderr)
         if options.space == "all":
-            for path in write_theory(_folder(options), options.format):
+            for path in write_theory(folder, options.format):
                 _say(path, sys.stdout)
         for models, arguments, store in sweeps:
             results = memagg.sweep(
                 models, store=store, executor=executor, workers=options.workers, progress=True, **arguments
             )
-            for path in write_report(results, store, options.format, _folder(options)):
+            for path in write_report(results, store, options.format, folder):
                 _say(path, sys.stdout)
+    if _captions.describes(folder, "figure"):
+        _say(folder / _captions.NAME, sys.stdout)
     if 2 in _DIMENSIONS[options.space] and not results.settings["speeds"]:
         _say("There is no Figure 7, since speeds are kept only for the paper's 400 agents.", sys.stderr)
 
 
 def _pack(folder: Path) -> None:
-    """Pack a sweep, or the two that ``reproduce all`` keeps in its folder."""
-    folder = folder.expanduser()
-    inner = [manifest.parent for manifest in sorted(folder.glob("[12]d/manifest.json"))]
-    is_sweep = (folder / "manifest.json").exists()
-    for store in [folder] if is_sweep or not inner else inner:
+    """Pack a sweep, and the two that ``reproduce all`` keeps in its folder."""
+    from ._folders import stores_in
+
+    for store in stores_in(folder.expanduser()) or [folder]:  # with none, pack_sweep says what is missing
         memagg.pack_sweep(store)
+        _say(f"Packed {store}.", sys.stderr)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     options = _parser().parse_args(arguments)
+    warn_once = cache(lambda text: _say(f"memagg: warning: {text}", sys.stderr))
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say(f"memagg: warning: {message}", sys.stderr)
+            warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
             if options.command == "pack":
                 _pack(options.folder)
             else:

@@ -1,6 +1,7 @@
 """``memagg reproduce`` as a real process: output, Ctrl-C, kill -9 and Dask."""
 
 import io
+import os
 import signal
 import subprocess
 import sys
@@ -14,6 +15,7 @@ import pandas as pd
 import pytest
 from distributed import Client, KilledWorker
 from PIL import Image
+from quick_figures import keep_figures
 
 import memagg
 from memagg.cli import main
@@ -21,6 +23,9 @@ from memagg.cli import main
 JOB = "reproduce 2d --layers 1 6 --runs 8 --t-end 500 --dt 0.01".split()
 ENDLESS = "reproduce 2d --layers 8 --steepness 1 --runs 2 --t-end 1e7".split()
 LOCAL = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0".split()
+needs_signals = pytest.mark.skipif(
+    os.name == "nt", reason="Windows cannot send SIGINT or SIGKILL to a process"
+)
 
 
 @pytest.fixture
@@ -59,11 +64,12 @@ def undisturbed(tmp_path_factory):
 
 
 def assert_same(folder, other):
-    assert (folder / "runs.csv").read_text() == (other / "runs.csv").read_text()
+    assert (folder / "runs.csv").read_bytes() == (other / "runs.csv").read_bytes()
     a, b = memagg.load_sweep(folder), memagg.load_sweep(other)
     assert all(np.array_equal(a.positions(*run), b.positions(*run)) for run in np.ndindex(2, 8))
 
 
+@pytest.mark.slow
 def test_it_writes_a_row_per_run_and_the_figures(undisturbed):
     table = pd.read_csv(undisturbed / "runs.csv")
     assert len(table) == 16 and table.query("layers == 1").clusters_calibrated.min() > 2
@@ -71,6 +77,8 @@ def test_it_writes_a_row_per_run_and_the_figures(undisturbed):
         assert np.asarray(Image.open(undisturbed / f"figure{number}.png")).std() > 5
 
 
+@pytest.mark.slow
+@needs_signals
 def test_it_resumes_after_ctrl_c_and_after_a_kill(launch, tmp_path, undisturbed):
     out = tmp_path / "memagg-2d"
     for stop, status in (signal.SIGINT, 130), (signal.SIGKILL, -9):
@@ -80,7 +88,7 @@ def test_it_resumes_after_ctrl_c_and_after_a_kill(launch, tmp_path, undisturbed)
         assert process.wait(60) == status and finished(out) < 16
     assert launch("memagg", *JOB).wait(180) == 0
     assert_same(out, undisturbed)
-    log = (tmp_path / "log").read_text()
+    log = (tmp_path / "log").read_text("utf-8", "replace")
     assert "the same command resumes" in log and "16/16" in log and "Traceback" not in log
 
 
@@ -112,6 +120,7 @@ def busy(client):
     return any(client.run(computing).values())
 
 
+@pytest.mark.slow
 def test_dask_survives_the_loss_of_a_worker(launch, dask, tmp_path, undisturbed):
     out = tmp_path / "memagg-2d"
     crew = dask.add_workers(2)
@@ -128,6 +137,8 @@ def test_dask_survives_the_loss_of_a_worker(launch, dask, tmp_path, undisturbed)
         memagg.sweep(memagg.Model(1), runs=1, t_end=1, executor=dask.client)
 
 
+@pytest.mark.slow
+@needs_signals
 def test_ctrl_c_stops_the_workers_and_a_lost_scheduler_gets_a_sentence(launch, dask, tmp_path):
     dask.add_workers(1)
     process = launch("memagg", *ENDLESS, "--scheduler", dask.address)
@@ -141,7 +152,7 @@ def test_ctrl_c_stops_the_workers_and_a_lost_scheduler_gets_a_sentence(launch, d
     dask.client.close()
     dask.scheduler.kill()
     assert process.wait(120) == 1
-    log = (tmp_path / "log").read_text()
+    log = (tmp_path / "log").read_text("utf-8", "replace")
     assert (
         "scheduler was lost" in log and log.count("the same command resumes") == 2 and "Traceback" not in log
     )
@@ -159,6 +170,7 @@ def test_a_run_that_kills_its_workers_is_named():
 
 
 def test_a_narrow_encoding_costs_no_figure(tmp_path, monkeypatch):
+    keep_figures(monkeypatch)
     monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
     out = tmp_path / "Łódź"
     assert main(["reproduce", "1d", "--runs", "2", "--t-end", "1", "--layers", "1", "--out", str(out)]) == 0

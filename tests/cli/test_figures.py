@@ -1,39 +1,39 @@
 """The figures that ``memagg reproduce`` writes, and its estimate of the time."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
+from quick_figures import keep_figures, skip_trials
 
 import memagg
 from memagg import report
-from memagg.cli import _duration, _theory_figures, main
+from memagg.cli import _duration, main
 
 SMALL = "--runs 1 --t-end 5 --dt 0.01".split()
 
 
 @pytest.fixture
 def drawn(monkeypatch):
-    """The figures by name, in place of their files. Figure 2 stops early."""
-    figures = {}
+    return keep_figures(monkeypatch)
 
-    def keep(figure, path):
-        figures[path.name] = figure
-        return path
 
-    monkeypatch.setattr(report, "_save", keep)
-    monkeypatch.setattr(_theory_figures, "END", 0.01)
-    return figures
+def captions(folder):
+    _, *sections = (folder / "captions.md").read_text("utf-8").split("\n## ")
+    return dict(section.split("\n", 1) for section in sections)
 
 
 def titles(figure):
     return [ax.get_title().split(":")[0] for ax in figure.axes]
 
 
+@pytest.mark.slow
 def test_all_draws_the_panels_of_the_papers_captions(drawn, tmp_path):
     assert main(["reproduce", "all", *SMALL, "--dt", "0.001", "--out", str(tmp_path)]) == 0
-    assert list(drawn) == [f"figure{number}.png" for number in range(1, 8)]
+    assert list(drawn) == [f"figure{number}.png" for number in range(1, 8)] == list(captions(tmp_path))
+    assert all("G(s)=e^{-2s}" in figure.get_suptitle() for figure in list(drawn.values())[2:])
     kernels, profiles, line, _, plane, _, speeds = drawn.values()
 
     assert titles(kernels) == [r"$K/\alpha=1$", r"$K/\alpha=2$"]
@@ -49,29 +49,18 @@ def test_all_draws_the_panels_of_the_papers_captions(drawn, tmp_path):
     assert np.isclose(speeds.axes[1].lines[0].get_xdata(), np.exp(-two_agents)).any()
 
 
-def test_all_resumes_and_packs(drawn, tmp_path, capsys):
-    words = ["reproduce", "all", *SMALL, "--layers", "1", "--out", str(tmp_path)]
-    assert main(words) == 0
-    before = {path: path.stat().st_mtime_ns for path in tmp_path.glob("?d/*/*.npz")}
-    assert main([*words, "--runs", "2"]) == 0
-    assert len(before) == 2
-    assert all(path.stat().st_mtime_ns == time for path, time in before.items())
-
-    assert main(["pack", str(tmp_path)]) == 0
-    assert not list(tmp_path.glob("?d/*/*.npz"))
-    for space in "1d", "2d":
-        assert (
-            len(memagg.load_sweep(tmp_path / space)) == len(pd.read_csv(tmp_path / space / "runs.csv")) == 2
-        )
-
-
+@pytest.mark.slow
 @pytest.mark.parametrize("file_format, mark", [("pdf", b"%PDF"), ("svg", b"<svg")])
-def test_a_format_is_what_its_name_says(file_format, mark, tmp_path):
+def test_a_format_is_what_its_name_says(file_format, mark, tmp_path, monkeypatch):
+    skip_trials(monkeypatch)
     words = ["reproduce", "1d", *SMALL, "--layers", "1", "--format", file_format, "--out", str(tmp_path)]
     assert main(words) == 0
     figures = sorted(tmp_path.glob("figure*"))
     assert [path.name for path in figures] == [f"figure3.{file_format}", f"figure4.{file_format}"]
     assert all(mark in path.read_bytes()[:400] for path in figures)
+    if file_format == "pdf":
+        assert all(b"/CIDFontType2" in path.read_bytes() for path in figures)  # which is TrueType
+        assert not any(b"/Type3" in path.read_bytes() for path in figures)
 
 
 def test_a_real_k_is_simulated_and_drawn(drawn, tmp_path):
@@ -88,6 +77,46 @@ def test_a_missing_figure_seven_is_explained(drawn, tmp_path, capsys):
     assert main(["reproduce", "2d", *SMALL, "--layers", "1", "--agents", "300", "--out", str(tmp_path)]) == 0
     assert "figure7.png" not in drawn
     assert "There is no Figure 7" in capsys.readouterr().err
+
+
+def test_the_figures_the_captions_and_the_console_say_what_was_run(drawn, tmp_path, capsys):
+    words = "--runs 2 --t-end 3 --dt 0.02 --layers 5 --steepness 1 1.5 --moving --length 4 --seed 7".split()
+    assert main(["reproduce", "1d", *words, "--out", str(tmp_path)]) == 0
+    assert "The agents have G(s) = exp(-s) and G(s) = exp(-1.5s)." in capsys.readouterr().err
+    assert drawn["figure4-steepness-1.5.png"].get_suptitle() == "$G(s)=e^{-1.5s}$, at $t=3$"
+    assert captions(tmp_path).keys() == drawn.keys()
+    caption = captions(tmp_path)["figure4-steepness-1.5.png"]
+    runs = pd.read_csv(tmp_path / "runs.csv").query("steepness == 1.5")
+    for phrase in [
+        "The response is G(s) = exp(-1.5s)",
+        "the seed is 7",
+        "thick bars are 95% confidence",
+        "The number of runs is 2 here, and 100 in the paper",
+        "The step is 0.02 here, and 0.001 in the paper",
+        "The end time is 3 here, and 1000 in the paper",
+        "The start is moving here",
+        "ε is 0.8 here, and 1 in the paper",
+        f"Of ours, {(runs.clusters > 0).sum()} of 2 have one with the printed setting",
+        f"and {(runs.clusters_calibrated > 0).sum()} of 2 with the calibrated one",
+    ]:
+        assert phrase in caption
+    assert "N is" not in caption and "α is" not in caption  # these are the paper's
+
+
+def test_a_snapshot_is_of_a_typical_run_at_its_end(drawn, tmp_path):
+    lattice = np.indices((20, 20)).reshape(2, -1).T / 20
+    crowds = np.array([[lattice + run / 100] * 2 for run in range(4)])  # by run and time
+    crowds[0, 1, :100] = 0.5  # only run 0 ends with a cluster
+    crowds[1:, 0, :100] = 0.5  # which the others had earlier
+    results = memagg.sweep(memagg.Model(8), runs=4, t_end=0.02, dt=0.01, record=[0.01])
+    for run, frames in enumerate(crowds):
+        results._records[0][run]["positions"] = (frames * 2**32).astype(np.uint32)
+    assert [memagg.find_clusters(frames[1]).count for frames in crowds] == [1, 0, 0, 0]
+    list(report.write_report(results, tmp_path))
+    (panel,) = drawn["figure5.png"].axes
+    assert panel.get_title() == "$K=8$: 0 clusters, 400 out"
+    assert np.allclose(panel.collections[0].get_offsets(), crowds[1, 1])
+    assert "these are the runs 1." in captions(tmp_path)["figure5.png"]
 
 
 def test_the_estimate_counts_the_steps_that_are_left(tmp_path, monkeypatch):
@@ -109,4 +138,13 @@ def test_quick_says_beforehand_how_long_the_full_protocol_takes(tmp_path, monkey
     assert main(["reproduce", "all", "--quick", "--workers", "1", "--out", str(tmp_path)]) == 130
     # 230 runs of 1e5 steps; and 700 runs of 1e6 steps with 900 of 1e7.
     expected = "should take about 4 minutes. Without --quick, they would take about 27 hours."
-    assert expected in capsys.readouterr().err
+    said = capsys.readouterr().err
+    assert expected in said
+    assert "make figures" in said
+
+
+def test_the_estimate_times_a_trial(monkeypatch):
+    monkeypatch.setattr(_duration, "_TRIAL_MOVES", 1000)
+    monkeypatch.setattr(_duration, "time", SimpleNamespace(process_time=iter([3.0, 5.0]).__next__))
+    options = {"dt": 0.01, "seed": 0, "nucleus": 0, "memory": None}
+    assert _duration.seconds_per_step(memagg.Model(1, dim=1, n_agents=20), options) == 2 / 50

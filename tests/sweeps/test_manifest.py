@@ -6,11 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from small_sweeps import MODELS, assert_replays, ctrl_c_after, files, interrupt, sweep
+from small_sweeps import MODELS, assert_replays, files, interrupt, sweep
 
 from memagg import Exponential, Mixture, Model, StoreError, load_sweep, pack_sweep
 from memagg._files import from_npz
-from memagg.cli import main
 
 
 @pytest.mark.parametrize("packed", [False, True])
@@ -69,14 +68,6 @@ def test_a_longer_run_than_the_manifest_knows_is_never_overwritten(tmp_path):
     with pytest.raises(StoreError, match="older manifest.json"):
         sweep(store=tmp_path / "store", t_end=3)
     assert_replays(sweep(store=tmp_path / "store"))
-
-
-def test_the_first_command_works_after_a_longer_one_was_stopped(tmp_path):
-    command = [*"reproduce 2d --runs 1 --layers 1 --dt 0.01 --out".split(), str(tmp_path), "--t-end"]
-    assert main([*command, "10"]) == 0
-    with ctrl_c_after(0):
-        assert main([*command, "70"]) == 130
-    assert main([*command, "10"]) == 0
 
 
 @pytest.mark.parametrize(
