@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import memagg
 from memagg._files import write_atomically
@@ -111,7 +112,7 @@ def test_packing_names_the_run_that_is_open_elsewhere(tmp_path, monkeypatch):
 
 
 def test_a_movie_is_not_drawn_for_a_file_that_is_open_elsewhere(tmp_path, monkeypatch):
-    movie = memagg.plots.animate(np.full((2, 20, 2), 0.5), min_points=5)
+    movie = memagg.plots.animate(np.full((2, 20, 2), 0.5), min_points=5, ax=Figure(dpi=30).subplots())
     path = tmp_path / "run.gif"
     movie.save(path)
     monkeypatch.setattr(memagg.plots, "open", in_use, raising=False)

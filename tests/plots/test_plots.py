@@ -40,7 +40,7 @@ def test_a_snapshot_draws_every_agent(dim):
 @pytest.mark.parametrize("dim", [1, 2])
 def test_a_movie_keeps_its_colours_and_saves_as_a_gif(tmp_path, dim):
     run = memagg.simulate(memagg.Model(1, dim), 60, 0.01, record=[0, 40, 60])
-    ax = Figure().subplots()
+    ax = Figure((3, 3), dpi=30).subplots()
     movie = plots.animate(run, min_points="calibrated", ax=ax)
     colours = []
     movie.save(
@@ -126,7 +126,8 @@ def test_without_ffmpeg_a_video_says_what_to_install_and_pictures_are_saved(tmp_
         assert not list(tmp_path.iterdir())
         movie.save(tmp_path / "a.webp")
         movie.save(tmp_path / "a.html")
-    assert Image.open(tmp_path / "a.webp").n_frames == 2 and "<img" in (tmp_path / "a.html").read_text()
+    assert Image.open(tmp_path / "a.webp").n_frames == 2
+    assert "<img" in (tmp_path / "a.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("by", ["layers", ["layers"], ["layers", "time"], ["dim", "layers"]])

@@ -132,9 +132,9 @@ def test_other_files_are_left_alone(tmp_path):
     sweep(store=tmp_path)
     mine = [tmp_path / ".thesis.partial", next(tmp_path.glob("K2*")) / "notes.npz"]
     for path in mine:
-        path.write_text("mine")
+        path.write_text("mine", "utf-8")
     pack_sweep(tmp_path)
-    assert [path.read_text() for path in mine] == ["mine", "mine"]
+    assert [path.read_text("utf-8") for path in mine] == ["mine", "mine"]
 
 
 KILLED_AT = """
@@ -152,6 +152,7 @@ pack(sys.argv[1])
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", [0, 2, 6])  # before the manifest, before the pack, among the removals
 def test_packing_survives_a_kill(tmp_path, changes):
     sweep(store=tmp_path)

@@ -89,5 +89,5 @@ class Life(RuleBasedStateMachine):
             assert np.array_equal(results.positions(*run), truth(*run)[:end])
 
 
-TestLife = Life.TestCase
+TestLife = pytest.mark.slow(Life.TestCase)
 TestLife.settings = settings(max_examples=25, stateful_step_count=16)
