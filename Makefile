@@ -6,7 +6,7 @@ READY := .venv/.ready
 RECENT := import sys; sys.exit(sys.version_info < (3, 11))
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book edited test quick reseed lab lint bench data clean
+.PHONY: book edited test quick reseed lab lint figures bench data clean
 
 book: $(READY)  ## run every notebook, and build the HTML book
 	$(BIN)/jupyter-book build . --all -W --keep-going
@@ -30,6 +30,9 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+figures: $(READY)  ## the paper's seven figures and their captions, from the stored runs, in _build/figures
+	$(BIN)/python book/_views/figures.py
 
 bench: $(READY)  ## repeat the benchmark; only this needs freud, one of its peers
 	$(BIN)/python -m pip install --quiet $(PINS) -e '.[bench]'
