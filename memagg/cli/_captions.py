@@ -74,7 +74,7 @@ def _experiment(runs: pd.DataFrame) -> dict[str, tuple[str, str]]:
     dim = runs.dim.iloc[0]
     paper = PROTOCOLS[dim]
     rates = runs.dropna(subset="alpha")  # K = 0 has none
-    values = {
+    values: dict[str, tuple[Iterable[object], Iterable[object]]] = {
         "N": (runs.n_agents, [PAPER_AGENTS]),
         "R": (runs.radius, [Model(0, dim).radius]),
         "W": (runs.weight, [TOP_HAT]),
