@@ -96,17 +96,6 @@ def ends(name: str, layers: float, run: int) -> Floats:
     return results.positions(model, run)[-1]
 
 
-def crowded(name: str) -> pd.DataFrame:
-    """A sweep's runs, with the ``share`` of agents that end up perceiving a density above 3."""
-    results = sweep(name)
-    runs = results.runs()
-    shares = []
-    for row in runs.itertuples():
-        end = results.positions(row.model, row.run)[-1]
-        shares.append(np.mean(memagg.perceived_density(end, row.radius) > 3))
-    return runs.assign(share=shares)
-
-
 def history(dim: int, min_points: int) -> pd.DataFrame:
     """What DBSCAN finds in the paper's protocol, for each K, run and time."""
     rows = sweep(f"paper-{dim}d").history()

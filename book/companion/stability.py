@@ -1,11 +1,12 @@
-"""The diagram, the count of modes and the experiment of "Linear stability"."""
+"""The diagram, the count of modes and the experiments of "Linear stability"."""
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 
 import memagg
 
-from .data import Floats, Recipe, Rows, cases
+from .data import Floats, Recipe, Rows, cases, sweep
 from .display import BLUE, ORANGE, arrow
 
 
@@ -33,6 +34,17 @@ def unstable_modes(layers: int) -> int:
     while memagg.gain(model, mode=modes + 1) > 1:
         modes += 1
     return modes
+
+
+def crowded_runs(dim: int) -> pd.DataFrame:
+    """The stored runs of 6,400 agents, with the ``share`` that end up perceiving a density above 3."""
+    results = sweep(f"agents-6400-{dim}d")
+    runs = results.runs()
+    shares = []
+    for row in runs.itertuples():
+        end = results.positions(row.model, row.run)[-1]
+        shares.append(np.mean(memagg.perceived_density(end, row.radius) > 3))
+    return runs.assign(share=shares)
 
 
 def small_wave(layers: int) -> Rows:
