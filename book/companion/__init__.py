@@ -18,14 +18,14 @@ Two dimensions             two_dimensions  map, smooth, three-dimensions, [paper
 Responsiveness             responsiveness  [paper-2d]
 The Gibbs measure          hidden_energy   twelve-agents, two-agents
 Linear stability           stability       small-wave, [agents-6400-1d, agents-6400-2d]
-Shot noise and the box     four_hundred    waves, wide-box
+Shot noise and the box     four_hundred    waves, wide-box, wave-first
 Nucleation                 birth           dropped-nuclei, early-nuclei, nucleation-times, splitting,
                                            predicted-nucleation, trial-times, trial-sizes
 Growth                     growth          disc, zones, predicted-growth, trial-growth
 Mixed memories             mixed           mixed-waves, invasion, invasion-fine, latecomers
 Other memories             other_memories  senses-gain, senses-crowds, memory-trials, memory-race
 Real tracks                tracks          refits, colloids, own-speed
-The paper, side by side    claims          authors-order, drift, [paper-1d, paper-2d]
+The paper, side by side    claims          authors-order, printed, drift, [paper-1d, paper-2d]
 Numerics                                   [coarse-1d, coarse-2d]
 =========================  ==============  ==========================================================
 

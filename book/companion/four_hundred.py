@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from numpy.typing import NDArray
 
 import memagg
 from memagg import Clusters, Model
 from memagg.sweeps.protocol import PROTOCOLS
 from memagg.torus import wrap
 
-from . import data
+from . import birth, data
 from .data import Floats, Recipe, Rows, cases
 from .display import GREY, ORANGE
 
@@ -21,6 +22,7 @@ DIP_OVER = 12  # every wave first dips, until about this time
 AGENTS_IN_A_BATCH = 40_000  # so that every batch has about the same sampling error
 
 BOX_TIMES = 250, 500, 1000, 1500
+LOOK = 10  # the time between two looks for a nucleus
 
 
 # A small wave
@@ -115,6 +117,39 @@ def gather_in_box(side: float, run: int) -> Rows:
     return rows
 
 
+def longest_waves(x: Floats) -> NDArray[np.complex128]:
+    """The complex amplitude of the longest wave along each axis, in positions of the shape (N, d)."""
+    return 2 * np.exp(2j * np.pi * x).mean(axis=0)
+
+
+def wave_by_chance(n_agents: int) -> float:
+    """The mean of the larger of those two amplitudes, among independent agents in the plane.
+
+    Each has Rayleigh's distribution, with the mean √(π/N). The smaller of two has 1/√2 of that mean.
+    """
+    return float(np.sqrt(np.pi / n_agents) * (2 - 1 / np.sqrt(2)))
+
+
+def wave_before_nucleus(side: float, layers: int, run: int) -> Rows:
+    """When the first nucleus lasts, and the longest waves at the last look before any had half that size.
+
+    ``wave`` is the larger of their two amplitudes. ``crest`` is the density that they add at the place where
+    the nucleus then comes to last.
+    """
+    seed = 141, round(100 * side), layers, run
+    now = before = memagg.simulate(wide_box(side, layers), 0, DT, seed, memory="moving")
+    sizes = birth.nucleus_sizes(now)
+    while sizes.max() < birth.LASTING_SIZE:
+        if sizes.max() < birth.LASTING_SIZE / 2:
+            before = now
+        now = memagg.simulate(now.model, now.time + LOOK, start=now, progress=False)
+        sizes = birth.nucleus_sizes(now)
+    waves = longest_waves(before.positions)
+    place = now.positions[sizes.argmax()]
+    crest = np.real(waves @ np.exp(-2j * np.pi * place))
+    return [{"born": now.time, "wave": np.abs(waves).max(), "crest": crest}]
+
+
 def gathered_shares(time: int) -> pd.DataFrame:
     """The stored share of agents in clusters at one time: a row for each run, a column for each side."""
     rows = data.table("wide-box")
@@ -143,4 +178,8 @@ TABLES = {
         + cases(dim=1, n_agents=400, layers=[4, 5, 6], batch=range(10)),
     ),
     "wide-box": Recipe(gather_in_box, cases(side=[1.0, 1.25, 1.5, 1.75, 2.0], run=range(12))),
+    "wave-first": Recipe(
+        wave_before_nucleus,
+        cases(side=1.0, layers=5, run=range(30)) + cases(side=1.75, layers=8, run=range(30)),
+    ),
 }

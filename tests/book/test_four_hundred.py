@@ -13,6 +13,18 @@ def test_a_planted_wave_is_measured():
     assert four_hundred.amplitude(x) == pytest.approx(0.15, abs=4 * np.sqrt(2 / len(x)))
 
 
+def test_the_longest_waves_have_their_height_and_the_place_of_their_crest():
+    x = four_hundred.wavy_positions(200_000, 2, np.random.default_rng(2))
+    waves = four_hundred.longest_waves(x + 0.25)
+    assert waves == pytest.approx([0.15j, 0], abs=4 * np.sqrt(4 / len(x)))
+
+
+def test_the_wave_by_chance_is_that_of_uniform_samples():
+    samples = np.random.default_rng(3).random((2000, 150, 2))
+    larger = pd.Series([np.abs(four_hundred.longest_waves(x)).max() for x in samples])
+    assert four_hundred.wave_by_chance(150) == pytest.approx(larger.mean(), abs=4 * larger.sem())
+
+
 def test_the_late_growth_rate_ignores_the_first_dip():
     times = four_hundred.WAVE_TIMES
     amplitudes = pd.Series(np.where(times < 12, 5, np.exp(-0.01 * times)), times)
