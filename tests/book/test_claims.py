@@ -162,7 +162,7 @@ FIGURES = ["kernels", "profiles", "snapshots", "statistics", "snapshots", "stati
 
 
 def cells(path):
-    return json.loads(path.read_text())["cells"]
+    return json.loads(path.read_text("utf-8"))["cells"]
 
 
 def prose(path):
