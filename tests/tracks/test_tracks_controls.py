@@ -11,15 +11,21 @@ from companion.tracks import arena, damaged, film
 def failed(paths, layers=range(4)):
     fit = memagg.fit_tracks(paths, 0.2, 0.12, box=1, layers=layers)
     names = set(fit.checks().query("not passed").index)
-    assert all(f"FAILED {name}" in repr(fit) for name in names)
+    printed = repr(fit)
+    assert all(f"FAILED {name}" in printed for name in names)
     all_tested = fit.checks().value.notna().all()
-    assert ("All controls passed" in repr(fit)) == (all_tested and not names)
+    assert ("All controls passed" in printed) == (all_tested and not names)
     return names
 
 
 @pytest.fixture(scope="module")
 def clean():
     return film(arena(1), 300, 0.2, 4e-4, (1,))
+
+
+@pytest.fixture(scope="module")
+def checks(clean):
+    return memagg.fit_tracks(clean, 0.2, 0.12, box=1, layers=1).checks()
 
 
 def walk(kicks):
@@ -31,11 +37,20 @@ def seen(steps, rng):
     return rng.random(steps.shape[1:]) + steps.cumsum(axis=0) + 4e-4 * rng.standard_normal(steps.shape)
 
 
-@pytest.mark.parametrize("layers, dim, calming", [(1, 2, 0.3), (1, 1, 0.3), (2, 2, 0), (3, 3, 0.5)])
+@pytest.mark.parametrize(
+    "layers, dim, calming",
+    [
+        (1, 2, 0.3),
+        pytest.param(1, 1, 0.3, marks=pytest.mark.slow),
+        (2, 2, 0),
+        pytest.param(3, 3, 0.5, marks=pytest.mark.slow),
+    ],
+)
 def test_the_models_own_films_pass(layers, dim, calming):
     assert not failed(film(arena(layers, 20, dim, calming), 300, 0.2, 1e-4, (2, layers)))
 
 
+@pytest.mark.slow
 def test_a_film_with_lasting_clusters_passes():
     """There the shifted neighbours are much like the true ones, and add nothing to them."""
     paths = film(arena(1, 30, calming=0.5), 3300, 0.2, 1e-4, (3,))[3000:]
@@ -43,6 +58,7 @@ def test_a_film_with_lasting_clusters_passes():
     assert not failed(paths)
 
 
+@pytest.mark.slow
 def test_calming_by_places_is_caught():
     """Animals that ignore one another, and are calm in a patch of the arena."""
     rng = np.random.default_rng(4)
@@ -69,7 +85,7 @@ def test_heavy_tails_are_caught():
     assert not failed(seen(walk(rng.normal(size=(300, 20, 2))), rng))
 
 
-@pytest.mark.parametrize("frames", [[150], range(10, 300, 14)])
+@pytest.mark.parametrize("frames", [[150], pytest.param(range(10, 300, 14), marks=pytest.mark.slow)])
 def test_swaps_between_nearest_neighbours_are_caught(clean, frames):
     paths = clean.copy()
     for frame in frames:
@@ -93,8 +109,7 @@ def test_smoothing_is_caught(clean, smooth):
     assert failed(smooth(clean)[5:-5]) == {"smoothing"}
 
 
-def test_the_released_controls_come_first(clean):
-    checks = memagg.fit_tracks(clean, 0.2, 0.12, box=1, layers=1).checks()
+def test_the_released_controls_come_first(checks):
     assert list(checks.index[:5]) == [
         "shifted neighbours",
         "own speed",
@@ -147,6 +162,7 @@ def test_a_drift_is_not_taken_for_a_memory():
 
 
 @pytest.mark.parametrize("open_for", [6, 10])
+@pytest.mark.slow
 def test_an_open_shutter_is_not_taken_for_a_memory(open_for):
     """Brownian particles, whose position is averaged over so many tenths of a frame."""
     rng = np.random.default_rng(12)
@@ -154,8 +170,8 @@ def test_an_open_shutter_is_not_taken_for_a_memory(open_for):
     assert "resolution" in failed(instants.reshape(300, 10, 20, 2)[:, :open_for].mean(axis=1))
 
 
-def test_own_speed_blames_the_analyst_first(clean):
-    meaning = memagg.fit_tracks(clean, 0.2, 0.12, box=1, layers=1).checks().meaning["own speed"]
+def test_own_speed_blames_the_analyst_first(checks):
+    meaning = checks.meaning["own speed"]
     assert all(cause in meaning for cause in ("radius", "shape of response", "walls", "overlaid films"))
 
 

@@ -31,7 +31,15 @@ def paths():
     return film(arena(2, animals=12), 250, 0.2, 3e-4, (1,))
 
 
-@pytest.mark.parametrize("layers, dim", [(1, 1), (2, 2), (3, 3)])
+@pytest.fixture(scope="module")
+def plain(paths):
+    return fit_of(paths)
+
+
+@pytest.mark.parametrize(
+    "layers, dim",
+    [pytest.param(1, 1, marks=pytest.mark.slow), (2, 2), pytest.param(3, 3, marks=pytest.mark.slow)],
+)
 def test_the_fit_recovers_a_film_with_gaps(layers, dim):
     seen = film(arena(layers, [8, 20, 40][dim - 1], dim), [900, 300, 300][dim - 1], 0.2, 1e-4, (2, layers))
     seen[np.random.default_rng(0).random(seen.shape[:2]) < 0.02] = np.nan
@@ -53,6 +61,7 @@ def test_a_run_without_memory_or_tracking_error():
 
 
 @pytest.mark.parametrize("animals, frames, groups", [(12, 100, 12), (4, 300, 10)])
+@pytest.mark.slow
 def test_the_errors_cover_the_truth(animals, frames, groups):
     """Each miss, in errors, should follow Student's t. Errors that are off by half fail this."""
     misses = []
@@ -81,14 +90,13 @@ def test_one_newton_step_agrees_with_refitting():
 
 
 @pytest.mark.parametrize("length, time", [(1e-6, 1e4), (2540.0, 1 / 30)])
-def test_the_fit_does_not_depend_on_the_units(paths, length, time):
-    one = fit_of(paths)
+def test_the_fit_does_not_depend_on_the_units(paths, plain, length, time):
     other = memagg.fit_tracks((paths + 17.3) * length, 0.2 * time, 0.12 * length, box=length)
     units = [time, length / np.sqrt(time), 1, length]
-    assert np.allclose(values(other) / units, values(one), rtol=1e-5)
-    assert np.allclose(other.errors / units, one.errors, rtol=1e-4)
-    assert np.allclose(other.table.misfit, one.table.misfit, atol=0.01)
-    assert np.allclose(other.checks().value, one.checks().value, atol=1e-4)
+    assert np.allclose(values(other) / units, values(plain), rtol=1e-5)
+    assert np.allclose(other.errors / units, plain.errors, rtol=1e-4)
+    assert np.allclose(other.table.misfit, plain.table.misfit, atol=0.01)
+    assert np.allclose(other.checks().value, plain.checks().value, atol=1e-4)
 
 
 def test_the_model_is_the_one_that_was_filmed(paths):
@@ -107,9 +115,10 @@ def test_the_model_is_the_one_that_was_filmed(paths):
         fit.model(1)
 
 
-def test_a_fit_says_what_the_film_cannot_show(paths):
-    assert "radius 0.12; dt 0.2\n" in repr(fit_of(paths))
-    assert "All controls passed.\nNo control sees a tracking error" in repr(fit_of(paths))
+@pytest.mark.slow
+def test_a_fit_says_what_the_film_cannot_show(paths, plain):
+    assert "radius 0.12; dt 0.2\n" in repr(plain)
+    assert "All controls passed.\nNo control sees a tracking error" in repr(plain)
     assert "No larger K" in repr(fit_of(paths, layers=[0, 1]))
     sparse = repr(fit_of(film(arena(2, animals=12), 100, 5, 3e-3, (6,)), 5))
     assert all(text in sparse for text in ("too far apart", "cannot tell K", "calming is too low"))
@@ -191,6 +200,7 @@ def test_the_log_likelihood_is_the_density_of_the_steps():
     assert fit.log_likelihood == pytest.approx(density, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_the_radius_is_found():
     seen = film(arena(1), 400, 0.2, 3e-4, (9,))
     fit = memagg.fit_tracks(seen, 0.2, [0.18, 0.08, 0.12], layers=[1, 2], box=1)
@@ -227,11 +237,13 @@ def test_a_film_given_twice_doubles_the_log_likelihood(paths):
 
 
 def test_a_list_of_frames_is_one_film(paths):
+    paths = paths[:40]
     once = fit_of(paths, layers=2).table
     for frames in list(paths), paths.tolist(), [pd.DataFrame(frame) for frame in paths], [paths.tolist()]:
         assert fit_of(frames, layers=2).table.equals(once)
 
 
+@pytest.mark.slow
 def test_a_response_with_a_dip_is_shown_and_flagged():
     by_count = 0.03 * np.array([1, 0.6, 0.6, 1, 1])
 

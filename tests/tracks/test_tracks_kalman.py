@@ -12,9 +12,9 @@ FRAMES = np.array([0, 1, 2, 5, 6, 7, 8, 10, 11, 12])
 
 def by_filter(x, noise, error, layers, epsilon):
     gap = np.diff(FRAMES, prepend=0)
-    miss, variance = innovations(
-        np.diff(x, axis=0, prepend=x[:1]), gap, noise, error**2, transition(layers, epsilon)
-    )
+    # With the fit's own types and layout, numba need not compile the filter again.
+    step = np.ascontiguousarray(np.diff(x, axis=0, prepend=x[:1]))
+    miss, variance = innovations(step, gap, noise, float(error**2), transition(layers, epsilon))
     return stats.norm.logpdf(miss[1:], scale=np.sqrt(variance[1:, None])).sum()
 
 

@@ -82,12 +82,14 @@ def test_a_trackers_file_gives_the_arrays_fit(write, name, expected, tmp_path, m
     assert "from 471 steps in 2-D" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_the_recipe_for_several_films(capsys):
     films = [500 * film(arena(1, animals=30), frames, 0.2, 2e-4, (2, frames)) for frames in (60, 90)]
     assert follow("fit.radii", films=films).radius == 60
     assert "2 films of 30 animals" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_the_recipe_for_walls_restores_the_memory():
     """Free agents, folded into a square, are agents that bounce off its walls."""
     model = memagg.Model(1, n_agents=40, response=lambda density: 30.0)
