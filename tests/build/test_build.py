@@ -1,5 +1,6 @@
 """The book's build, with the real configuration and extensions, on tiny books in temporary folders."""
 
+import copy
 import json
 import os
 import re
@@ -35,23 +36,25 @@ CELLS = [
     new_markdown_cell('Then {eval}`n`, and {eval}`"*a* <b>"`.'),
     new_markdown_cell("## Gain\n\n$$\na = b\n$$\n\n- So\n\n  $$\n  c = d\n  $$ (gain)\n\nSee {eq}`gain`."),
     new_markdown_cell('Before.\n\nGet <a href="../memagg-book.zip" download>the\narchive</a>.\n\nAfter.'),
+    new_code_cell("import matplotlib.pyplot as plt\nplt.plot([0, 1])\nplt.show()"),
 ]
 BIBLIOGRAPHY = r"""
 @book{two, author = {G{\"o}del, K. and van Dam, B.}, title = {On two}, publisher = {P}, year = 1931}
 @book{many, author = {Ames, A. and others}, title = {On many}, publisher = {P}, year = 2002, doi = {10.1/x}}
 """
 CITING = "# Title of page5\n\n{cite:t}`two` agree {cite:p}`many,two`.\n\n```{bibliography}\n```\n"
+EDIT_WHILE_RUNNING = "with open(open('../to-edit').read(), 'a') as file: print(file=file)"
 # Stops a build as Ctrl-C does, when it comes to write its first page.
 INTERRUPT = """import signal, sphinx.builders.html as html
 signal.signal(signal.SIGINT, signal.default_int_handler)
 html.StandaloneHTMLBuilder.write_doc = lambda *_: signal.raise_signal(signal.SIGINT)
 """
+needs_fork = pytest.mark.skipif(os.name != "posix", reason="Sphinx runs tasks side by side only by fork")
 
 
 class Book:
     def __init__(self, root):
         self.root = root
-        self.html = root / "_build/html"
         for name in "book/_ext", "book/_static":
             shutil.copytree(ROOT / name, root / name)
         for name in "_config.yml", "requirements.txt", "pyproject.toml":
@@ -74,6 +77,10 @@ class Book:
         toc["chapters"] = [{"file": name} for name in rest]
         self.write("_toc.yml", yaml.safe_dump(toc))
 
+    @property
+    def html(self):
+        return self.root / "_build/html"
+
     def write(self, name, text):
         (self.root / name).parent.mkdir(parents=True, exist_ok=True)
         (self.root / name).write_text(text, "utf-8")
@@ -93,7 +100,7 @@ class Book:
         assert result.returncode == 0, result.stderr
 
     def runs(self):
-        return (self.root / "runs").read_text().split()
+        return (self.root / "runs").read_text("utf-8").split()
 
     def page(self, name):
         return (self.html / f"book/{name}.html").read_text("utf-8")
@@ -106,19 +113,33 @@ class Book:
         return nbformat.reads(self.archived()["book/chapter.ipynb"].decode(), 4).cells
 
 
-@pytest.fixture
-def book(tmp_path):
-    return Book(tmp_path)
-
-
 @pytest.fixture(scope="module")
-def built(tmp_path_factory):
+def first_build(tmp_path_factory):
+    """The folder in which the book was built, and a copy of it as that build left it."""
     book = Book(tmp_path_factory.mktemp("book"))
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("GITHUB_REPOSITORY", "owner/name")
         patch.setenv("GITHUB_SHA", "abc123")
         patch.delenv("MEMAGG_SITE", raising=False)
         book.rebuild()
+    return book, shutil.copytree(book.root, tmp_path_factory.mktemp("kept") / "book")
+
+
+@pytest.fixture(scope="module")
+def built(first_build):
+    """For the tests that only read."""
+    book, kept = first_build
+    reader = copy.copy(book)
+    reader.root = kept
+    return reader
+
+
+@pytest.fixture
+def book(first_build):
+    """The book after its first build, to edit and build again. Sphinx needs it back in the same folder."""
+    book, kept = first_build
+    shutil.rmtree(book.root)
+    shutil.copytree(kept, book.root)
     return book
 
 
@@ -193,39 +214,30 @@ def test_a_fold_keeps_its_own_label(built):
     assert re.search(r"<summary>\s*<p[^>]*>Show code cell", built.page("chapter"))
 
 
-def test_a_page_with_a_figure_is_not_run_again(book):
-    notebook = nbformat.read(book.root / "book/chapter.ipynb", 4)
-    notebook.cells.append(new_code_cell("import matplotlib.pyplot as plt\nplt.plot([0, 1])\nplt.show()"))
-    book.write("book/chapter.ipynb", nbformat.writes(notebook))
-    book.rebuild()
-    book.rebuild()
-    assert "_images/" in book.page("chapter")
-    assert len(book.runs()) == 1
-
-
-def test_a_rebuild_runs_what_has_changed_and_no_more(book):
-    book.rebuild()
+def test_a_new_title_reaches_every_sidebar_and_runs_no_notebook(book):
     book.write("book/page3.md", "# A new title\n")
     book.rebuild()
-    assert len(book.runs()) == 1
-    assert "A new title" in book.page("chapter")  # in its sidebar
-    assert book.archived_cells()[5].source.startswith("Then 6")
+    assert len(book.runs()) == 1  # though its figure is newer than the start of the first build
+    assert "A new title" in book.page("chapter") and "_images/" in book.page("chapter")
+    assert b"Then 6," in book.archived()["book/chapter.ipynb"]
 
-    book.write("book/companion/numbers.py", "n = 40")
+
+def test_an_edit_is_seen_whatever_its_date_and_even_during_a_build(book):
+    book.write("book/companion/numbers.py", f"n = 40\n{EDIT_WHILE_RUNNING}")
     os.utime(book.root / "book/companion/numbers.py", (0, 0))  # as when it is unpacked or moved in
+    book.write("to-edit", "chapter.ipynb")
     book.rebuild()
-    assert book.archived_cells()[5].source.startswith("Then 80")
+    assert b"Then 80," in book.archived()["book/chapter.ipynb"]
 
-
-@pytest.mark.parametrize("edited", ["chapter.ipynb", "data/benchmark copy.json"])
-def test_an_edit_during_a_build_is_seen_by_the_next(book, edited):
-    book.write("book/companion/numbers.py", f"n = 3\nwith open({edited!r}, 'a') as file: print(file=file)")
+    book.write("to-edit", "data/benchmark copy.json")
     book.rebuild()
+    assert len(book.runs()) == 3, "the edit of the notebook was missed"
     book.rebuild()
-    assert len(book.runs()) == 2
+    assert len(book.runs()) == 4, "the edit of the data was missed"
 
 
-def test_a_removed_or_renamed_input_counts_and_a_cache_does_not(book):
+def test_a_removed_or_renamed_input_counts_and_a_cache_does_not(tmp_path):
+    book = Book(tmp_path)
     digests = [edits.digest(book.root)]
     book.write("memagg/__pycache__/model.nbi", "compiled")
     assert edits.digest(book.root) == digests[0]
@@ -235,32 +247,25 @@ def test_a_removed_or_renamed_input_counts_and_a_cache_does_not(book):
     assert len({*digests, edits.digest(book.root)}) == 3
 
 
-def test_a_false_claim_fails_the_build_and_the_next_one_too(book, monkeypatch):
+def test_a_false_claim_fails_every_later_build_even_after_ctrl_c(book, monkeypatch):
     monkeypatch.delenv("MEMAGG_STRICT", raising=False)  # the build itself must make the check strict
-    monkeypatch.delenv("PYTEST_VERSION")
     shutil.copy(ROOT / "book/companion/checks.py", book.root / "book/companion")
     claim = "from companion.checks import check\nn = 3\nwith check('no such number'):\n    assert n == 4"
     book.write("book/companion/numbers.py", claim)
+    assert "Interrupted" in book.build("--keep-going", before=INTERRUPT).stderr
     for warnings in (), ("-W", "--keep-going"):
         result = book.build(warnings=warnings)
         assert result.returncode and "no such number" in result.stderr
         assert "succeeded" not in result.stdout
 
 
-def test_a_failed_notebook_fails_the_next_build_after_ctrl_c_too(book):
-    book.rebuild()
-    book.write("book/companion/numbers.py", "raise ValueError('no such number')")
-    assert "Interrupted" in book.build("--keep-going", before=INTERRUPT).stderr
-    result = book.build("--keep-going")
-    assert result.returncode and "no such number" in result.stderr
-
-
 def test_an_error_in_writing_a_page_fails_the_build(book):
     book.write("book/page1.md", "# Title\n\n```pyhton\nx = 1\n```\n")
-    result = book.build("--all")
+    result = book.build()
     assert result.returncode and "pyhton" in result.stderr
 
 
+@needs_fork
 def test_an_early_error_in_a_task_is_not_lost():
     tasks = parallel.Queue(2)
     tasks.add_task(lambda: 1 / 0)
@@ -271,6 +276,7 @@ def test_an_early_error_in_a_task_is_not_lost():
         tasks.join()
 
 
+@needs_fork
 def test_tasks_start_in_their_order():
     tasks = parallel.Queue(1)
     finished = []
