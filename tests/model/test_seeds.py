@@ -7,10 +7,11 @@ import memagg
 from memagg import Model, seeds, simulate, sweep
 
 SMALL = Model(1, n_agents=5)
+MANY = [pytest.param(n, marks=pytest.mark.slow) for n in (12_288, 25_600, 64_000, 100_000, 2**18, 10**6)]
 
 
 @pytest.mark.parametrize("dim", [1, 2, 3])
-@pytest.mark.parametrize("n", [400, 2048, 4096, 6400, 12_288, 16_384, 25_600, 64_000, 100_000, 2**18, 10**6])
+@pytest.mark.parametrize("n", [400, 2048, 4096, 6400, 16_384, *MANY])
 def test_the_start_is_uniform(n, dim):
     cells = {1: 30_000, 2: 360, 3: 60}[dim]  # not the grid on which the package looks
     for seed in range(6 if n < 10**5 else 2):
@@ -29,6 +30,7 @@ def test_a_power_of_two_of_agents_perceives_the_right_density():
     assert simulate(model, 0).density.mean() == pytest.approx(1 + 1 / np.pi, rel=0.005)
 
 
+@pytest.mark.slow
 def test_no_two_agents_share_their_noise():
     hashed = np.random.SeedSequence(11).generate_state(10**6, np.uint64)
     keys = seeds.noise_keys((11,), 10**6)

@@ -61,7 +61,10 @@ def test_each_step_matches_the_reference(model, heap):
         assert run.density == pytest.approx(reference.density(model, run.positions))
 
 
-@pytest.mark.parametrize("layers, dim", [(0, 2), (1, 2), (4, 2), (8, 2), (0, 1), (3, 1), (2, 3)])
+SHELLS = [pytest.param(*case, marks=pytest.mark.slow) for case in [(0, 2), (1, 2), (8, 2), (0, 1), (2, 3)]]
+
+
+@pytest.mark.parametrize("layers, dim", [(4, 2), (3, 1), *SHELLS])
 def test_a_shell_kept_for_many_steps_equals_one_rebuilt_at_each(layers, dim):
     model = Model(layers, dim, 150, 0.04 * dim)
     run = first = simulate(model, 10, seed=0, start=clustered(model))

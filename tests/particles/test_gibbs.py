@@ -58,14 +58,15 @@ def coupling(case):
 
 def closeness(case, gaps):
     """The weight's profile at each of the gaps, whose last axis holds the coordinates."""
-    u = np.linalg.norm(gaps - np.rint(gaps), axis=-1) / case.radius
+    shortest = gaps - np.rint(gaps)
+    u = np.sqrt(np.einsum("...i,...i", shortest, shortest)) / case.radius
     return np.where(u <= 1, case.profile(u), 0)
 
 
 def pairs(case, states):
     """The sum of the profile over all pairs, for each (N, d) state."""
     first, second = np.triu_indices(case.agents, 1)
-    return np.array([closeness(case, x[first] - x[second]).sum() for x in states])
+    return closeness(case, states[:, first] - states[:, second]).sum(axis=1)
 
 
 def by_engine(case, layers=0):
@@ -120,7 +121,9 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize("case", CASES, ids=str)
+@pytest.mark.parametrize(
+    "case", [CASES[0], *(pytest.param(case, marks=pytest.mark.slow) for case in CASES[1:])], ids=str
+)
 def test_agents_without_memory_have_the_gibbs_distribution_of_their_own_steepness(case):
     oracle = by_formula if case.agents == 2 else by_metropolis
     found = by_engine(case)

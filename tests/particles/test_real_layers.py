@@ -96,7 +96,7 @@ def test_a_whole_number_missed_by_rounding_is_that_number(tmp_path):
     assert Model(3 + 1e-7).layers != 3
     memagg.sweep(Model(near[1]), 1, 0.1, store=tmp_path)
     assert [path.name[:3] for path in tmp_path.glob("K*")] == ["K3-"]
-    assert json.loads((tmp_path / "manifest.json").read_text())["format_version"] == 2
+    assert json.loads((tmp_path / "manifest.json").read_text(encoding="utf-8"))["format_version"] == 2
 
 
 def test_each_remedy_for_a_layer_that_is_too_quick_works():
@@ -137,4 +137,4 @@ def test_a_stored_sweep_of_version_3_opens_and_goes_on(root, tmp_path):
     for place, index in np.ndindex(2, 2):
         alone = simulate(STORED[place], 3, 0.01, seed=(4, index))
         assert np.array_equal(results.positions(place, index), alone.frames)
-    assert json.loads((store / "manifest.json").read_text())["format_version"] == 3
+    assert json.loads((store / "manifest.json").read_text(encoding="utf-8"))["format_version"] == 3

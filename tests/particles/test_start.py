@@ -103,6 +103,7 @@ def test_another_number_of_layers_keeps_the_velocity():
     assert np.array_equal(longer[:3], run.memory) and not longer[3:].any()
 
 
+@pytest.mark.slow
 def test_a_moving_start_keeps_its_speed():
     model = Model(5, n_agents=20_000, radius=0.05 / np.sqrt(50), response=Exponential(0.7))
     run = simulate(model, 12, 0.02, memory="moving", record=[0, 12], record_memory=True)

@@ -56,7 +56,9 @@ def assert_same_as_without_tables(run, monkeypatch, **start):
         assert np.array_equal(getattr(run, name), getattr(slow, name))
 
 
-@pytest.mark.parametrize("error", [weighing.WEIGHT_ERROR, 1e-12], ids=["usual", "doubtful"])
+@pytest.mark.parametrize(
+    "error", [weighing.WEIGHT_ERROR, pytest.param(1e-12, marks=pytest.mark.slow)], ids=["usual", "doubtful"]
+)
 @pytest.mark.parametrize("model", CASES)
 def test_tables_give_the_same_bits_as_the_functions(model, error, monkeypatch):
     monkeypatch.setattr(weighing, "WEIGHT_ERROR", error)
@@ -66,7 +68,7 @@ def test_tables_give_the_same_bits_as_the_functions(model, error, monkeypatch):
     assert_same_as_without_tables(run, monkeypatch)
 
 
-@pytest.mark.parametrize("dim, radius", [(1, 0.001), (2, 0.03), (3, 0.1)])
+@pytest.mark.parametrize("dim, radius", [(1, 0.001), (2, 0.03), pytest.param(3, 0.1, marks=pytest.mark.slow)])
 def test_the_functions_are_asked_only_about_agents_in_doubt(dim, radius, monkeypatch):
     monkeypatch.setattr(weighing, "WEIGHT_ERROR", 1e-12)  # some hundred times as many doubts
     crowd = Mixture([Model(K, dim, 1000, radius, epsilon=1 / K, weight=np.cos) for K in (1, 2)])

@@ -151,6 +151,14 @@ def test_a_start_with_few_samples_in_a_cell_has_no_stripes(cells, count):
         assert abs(np.fft.rfft2(error)).max() / cells**2 < np.sqrt(np.log(1000 * cells**2) / count)
 
 
+@pytest.mark.parametrize("cells, dim, count", [(100, 2, 200_000), (40, 2, 100_000), (4000, 1, 5000)])
+def test_a_start_without_stripes_is_dealt_in_order_as_released(cells, dim, count):
+    start = 1 + 0.3 * wave(cells, dim).T
+    found = solve_mean_field(Model(2, dim, radius=0.1), start, 0, samples=count).density[0]
+    behind = np.cumsum(found - start) * count / start.sum()  # in samples, along the rows
+    assert abs(behind).max() < 0.5 + 1e-6
+
+
 def test_samples_without_memory_warn_of_a_coarse_step():
     model = Model(0, 1, radius=0.1, response=lambda s: 0.1)  # a kick of R / 10 takes the time 0.01
     with pytest.warns(UserWarning, match="too coarse.*Use dt = 0.01 "):
