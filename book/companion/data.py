@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 import memagg
 from memagg._files import write_atomically
+from memagg.sweeps._typical import most_typical as most_typical
 
 FOLDER = Path(__file__).parents[1] / "data"
 TABLES_FOLDER = FOLDER / "tables"
@@ -106,12 +107,6 @@ def statistics(dim: int, min_points: int, time: float) -> pd.DataFrame:
     """The statistics of the clusters at one time, by K."""
     rows = history(dim, min_points)
     return memagg.cluster_statistics(rows[rows.time == time])
-
-
-def most_typical(runs: pd.DataFrame) -> int:
-    """Of the runs nearest to the median number of clusters, the one nearest to the median of the outliers."""
-    gaps = (runs[["clusters", "outliers"]] - runs[["clusters", "outliers"]].median()).abs()
-    return int(gaps.assign(run=runs.run).sort_values(["clusters", "outliers", "run"]).run.iloc[0])
 
 
 def typical_ends(dim: int, min_points: int) -> dict[int, Floats]:
