@@ -15,7 +15,7 @@ import memagg
 
 
 def test_every_page_is_in_the_table_of_contents(root):
-    toc = yaml.safe_load((root / "_toc.yml").read_text())
+    toc = yaml.safe_load((root / "_toc.yml").read_text("utf-8"))
     listed = {toc["root"], *(chapter["file"] for part in toc["parts"] for chapter in part["chapters"])}
     pages = [
         path for path in BOOK.rglob("*") if path.suffix in (".ipynb", ".md") and "checkpoint" not in path.name
@@ -24,9 +24,9 @@ def test_every_page_is_in_the_table_of_contents(root):
 
 
 def test_the_api_page_lists_every_public_name():
-    assert set(re.findall(r"auto(?!module)\w+:: (?!memagg\.)(\w+)", (BOOK / "api.md").read_text())) == set(
-        memagg.__all__
-    )
+    assert set(
+        re.findall(r"auto(?!module)\w+:: (?!memagg\.)(\w+)", (BOOK / "api.md").read_text("utf-8"))
+    ) == set(memagg.__all__)
 
 
 def test_the_numerics_import_no_plotting():

@@ -1,10 +1,13 @@
-"""The six main chapters in a real JupyterLab, as a student uses them."""
+"""The six main chapters, and the archive's Markdown, in a real JupyterLab, as a student uses them."""
 
 import shutil
+from contextlib import nullcontext
 
+import nbformat
+import plain
 import pytest
-from lab import IDLE, TIMEOUT, notebook, run_all, server
-from notebooks import BOOK, MAIN, code_cells, is_folded, read
+from lab import IDLE, TIMEOUT, notebook, run_all, server, without_myst
+from notebooks import BOOK, MAIN, code_cells, is_folded, read, tags
 from playwright.sync_api import expect
 
 # An edit to a function in view, which the chapter's sliders must follow.
@@ -25,17 +28,44 @@ EDIT_AND_RUN = """async ([old, changed]) => {
     source.setSource(source.getSource().replace(old, changed));
     await jupyterapp.commands.execute("notebook:run-cell");
 }"""
+SOLUTIONS = """() => jupyterapp.shell.currentWidget.content.widgets
+    .filter(cell => cell.model.getMetadata("tags")?.includes("solution"))
+    .map(cell => [
+        cell.node.innerText,
+        [...cell.node.querySelectorAll("img")].some(image => image.checkVisibility()),
+    ])"""
+QUESTION = f"""Why is
+
+{plain.equation("a = b", "7.3")}
+
+:::{{dropdown}} Solution
+Because $c_1 < c_2$.
+:::
+"""
 
 
 @pytest.fixture(scope="module")
-def address(tmp_path_factory):
+def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("lab")
     for name in MAIN:
         shutil.copy(BOOK / f"{name}.ipynb", folder)
-    (folder / "companion").symlink_to(BOOK / "companion")
-    (folder / "data").symlink_to(BOOK / "data")
+    for name in "companion", "data":
+        shutil.copytree(BOOK / name, folder / name)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def address(folder):
     with server(folder) as address:
         yield address
+
+
+def assert_that_no_solution_shows(page, cells):
+    solutions = page.evaluate(SOLUTIONS)
+    assert len(solutions) == sum("solution" in tags(cell) for cell in cells)
+    for text, has_picture in solutions:
+        assert text.replace("Show the solution's output", "").split() == ["#", "Solution"]
+        assert not has_picture
 
 
 def move(handle, picture, key):
@@ -60,10 +90,13 @@ def test_every_slider_moves_its_picture_and_follows_an_edit(name, browser, addre
     with notebook(browser, address.format(name)) as page:
         folded = page.locator(".jp-CodeCell .jp-InputPlaceholder")
         expect(folded).to_have_count(sum(map(is_folded, cells)), timeout=TIMEOUT)
+        assert_that_no_solution_shows(page, cells)
 
         assert run_all(page)
         page.wait_for_function(IDLE)
-        assert "no longer holds" not in page.locator(".jp-Notebook").inner_text()
+        assert_that_no_solution_shows(page, cells)
+        outputs = page.locator(".jp-OutputArea-output").all_text_contents()  # the folded ones too
+        assert "no longer holds" not in "".join(outputs)
         panels = page.locator(".jp-CodeCell:has(.noUi-handle)")
         own = panels.filter(has_text="sliders(").first
         expect(own).to_be_visible(timeout=TIMEOUT)
@@ -76,3 +109,21 @@ def test_every_slider_moves_its_picture_and_follows_an_edit(name, browser, addre
         page.evaluate(EDIT_AND_RUN, EDITS[name])
         assert step_and_back(own.locator(".noUi-handle").first, picture) != original
         page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")
+
+
+@pytest.mark.parametrize("has_myst", [True, False])
+def test_the_archives_equations_and_folds_work_with_and_without_myst(has_myst, browser, folder, address):
+    cells = [nbformat.v4.new_markdown_cell(source) for _, source in plain.cells(QUESTION)]
+    metadata = read("kernel").metadata
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=metadata), folder / "question.ipynb")
+    formula = ".katex" if has_myst else "mjx-container"
+    with nullcontext() if has_myst else without_myst(folder):
+        with notebook(browser, address.format("question")) as page:
+            run_all(page)
+            question, answer = (page.locator(".jp-MarkdownCell").nth(place) for place in range(2))
+            expect(question.locator(formula)).to_be_visible(timeout=TIMEOUT)
+            assert "(7.3)" in question.text_content() and "(1)" not in question.text_content()
+            expect(answer).to_have_text("Solution", use_inner_text=True, timeout=TIMEOUT)
+            answer.locator("summary").click()
+            expect(answer.locator(formula)).to_be_visible(timeout=TIMEOUT)
+            page.evaluate("jupyterapp.shell.currentWidget.sessionContext.shutdown()")

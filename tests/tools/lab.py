@@ -36,21 +36,33 @@ def server(folder):
     private = {f"JUPYTER_{name}_DIR": str(folder / name) for name in ("CONFIG", "RUNTIME")}
     settings = folder / "CONFIG/lab/user-settings" / SETTINGS[0]
     settings.parent.mkdir(parents=True)
-    settings.write_text(SETTINGS[1])
+    settings.write_text(SETTINGS[1], "utf-8")
     port, token, log = free_port(), secrets.token_hex(), folder / "log"
     command = [sys.executable, "-m", "jupyterlab", *OPTIONS, f"--port={port}"]
     command.append(f"--IdentityProvider.token={token}")
-    with open(log, "w") as file:
+    with open(log, "wb") as file:
         environment = readers_environment() | private
         process = subprocess.Popen(command, cwd=folder, env=environment, stdout=file, stderr=file)
     try:
-        while "is running at" not in log.read_text():
-            assert process.poll() is None, log.read_text()
+        while b"is running at" not in log.read_bytes():
+            assert process.poll() is None, log.read_bytes()
             time.sleep(0.2)
         yield f"http://127.0.0.1:{port}/lab/tree/{{}}.ipynb?token={token}&reset"
     finally:
         process.terminate()
         process.wait()
+
+
+@contextmanager
+def without_myst(folder):
+    """Turns jupyterlab-myst off, for the pages that this folder's server opens meanwhile."""
+    settings = folder / "CONFIG/labconfig/page_config.json"
+    settings.parent.mkdir(exist_ok=True)
+    settings.write_text('{"disabledExtensions": {"jupyterlab-myst": true}}', "utf-8")
+    try:
+        yield
+    finally:
+        settings.unlink()
 
 
 @contextmanager
