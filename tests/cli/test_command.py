@@ -117,6 +117,7 @@ def busy(client):
         stacks = map(traceback.extract_stack, sys._current_frames().values())
         return any(frame.name == "compute" for stack in stacks for frame in stack)
 
+    time.sleep(0.25)  # each question costs three processes some work
     return any(client.run(computing).values())
 
 
