@@ -30,8 +30,9 @@ _PARTIAL_FILES = "." + "[0-9a-f]" * 12 + ".partial"  # what write_atomically lea
 _SYSTEM_FILES = {"desktop.ini", "thumbs.db", "ehthumbs.db", "icon\r", "lost+found", "@eadir", "$recycle.bin"}
 _PACK_AGAIN = "No run is lost: mend this and pack again."
 _OLDER_MANIFEST = (
-    "If an older manifest.json was copied here, restore the newer. Or repeat the longest sweep, with all "
-    "the store's models and tracked times, and give as record every time at which a sweep recorded or ended."
+    "If an older manifest.json was copied here, restore the newer. If that is lost, repeat the longest sweep "
+    "to write it again. List all the store's models and tracked times, "
+    "and give as record every time at which a sweep recorded or ended."
 )
 
 
