@@ -3,7 +3,7 @@ author: The memagg contributors
 copyright: "2026"
 logo: book/_static/mark.svg
 only_build_toc_files: true
-exclude_patterns: [".*", "**/.*", _build, dist, tests, memagg, README.md]
+exclude_patterns: [".*", "**/.*", _build, dist, tests, memagg, README.md, book/_workbench]
 bibtex_bibfiles: [book/references.bib]
 
 execute:
@@ -33,6 +33,7 @@ sphinx:
     ranking: book/_ext
     repository: book/_ext
     sidebar: book/_ext
+    workbench: book/_ext
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
