@@ -32,6 +32,7 @@ parts:
   - caption: Beyond the paper
     numbered: 1
     chapters:
+      - file: book/rules
       - file: book/mixed
       - file: book/other-memories
       - file: book/tracks

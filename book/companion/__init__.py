@@ -22,6 +22,7 @@ Shot noise and the box     four_hundred    waves, wide-box, wave-first
 Nucleation                 birth           dropped-nuclei, early-nuclei, nucleation-times, splitting,
                                            predicted-nucleation, trial-times, trial-sizes
 Growth                     growth          disc, zones, predicted-growth, trial-growth
+Rules of your own          rules           rules
 Mixed memories             mixed           mixed-waves, invasion, invasion-fine, latecomers
 Other memories             other_memories  senses-gain, senses-crowds, memory-trials, memory-race
 Real tracks                tracks          refits, colloids, own-speed
