@@ -20,6 +20,7 @@ import numba
 import numpy as np
 import pandas as pd
 from benchmark_tracks import tracks
+from benchmark_workbench import workbench
 from playwright.sync_api import sync_playwright
 from scipy.spatial import cKDTree
 
@@ -252,6 +253,7 @@ def main():
         "real": list(real_layers()),
         "mean field": list(mean_field()),
         "page": list(page()),
+        "workbench": list(workbench()),
         "scaling": list(scaling()),
         "start": start_up(),
         "tracks": tracks(),
@@ -259,7 +261,7 @@ def main():
     step = pd.DataFrame(results["step"]).set_index(["dim", "K"])
     print(results["machine"], "ns per agent and step:", step, sep="\n\n")
     print("\nAs multiples of memagg's time:", step.div(step.memagg, axis=0).round(1), sep="\n\n")
-    for name in "smooth", "density", "mixed", "real", "mean field", "page", "scaling", "tracks":
+    for name in "smooth", "density", "mixed", "real", "mean field", "page", "workbench", "scaling", "tracks":
         print(f"\n{name}:", pd.DataFrame(results[name]), sep="\n")
     print("\nGrowth of the time per agent:", growth(results["scaling"]).to_string(), sep="\n")
     print(f"\nSeconds to a first run: {results['start']}")
