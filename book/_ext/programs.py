@@ -30,9 +30,17 @@ def _definitions(code: str) -> dict[str, tuple[slice, ast.stmt]]:
     return {name: (slice(each.lineno - 1, each.end_lineno), each) for name, each in statements if name}
 
 
+def _without_drawing(source: str) -> str:
+    """A cell without the call that may end it. In the page, the workbench draws."""
+    last = ast.parse(source).body[-1]
+    if not isinstance(last, ast.Expr):
+        return source
+    return "\n".join(source.splitlines()[: last.lineno - 1]).rstrip()
+
+
 def gather(cells: Iterable[Any]) -> str:
     """The tagged cells as one script, with the import of NumPy."""
-    sources = [cell.source for cell in cells if TAG in cell.metadata.get("tags", [])]
+    sources = [_without_drawing(cell.source) for cell in cells if TAG in cell.metadata.get("tags", [])]
     if not sources:
         raise ValueError(f"A workbench needs cells with the tag {TAG!r}, and this chapter has none.")
     return "import numpy as np\n\n" + "\n\n\n".join(sources) + "\n"

@@ -66,7 +66,7 @@ def test_the_rules_start_from_the_cells_of_two_dimensions():
         for cell in read("two-dimensions").cells
         if cell.source.startswith(("def pairs", "def run"))
     ]
-    assert len(shared) == 2 and set(shared) <= {cell.source for cell in read("rules").cells}
+    assert len(shared) == 2 and all(source in program("rules") for source in shared)
 
 
 @pytest.mark.parametrize(
