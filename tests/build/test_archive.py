@@ -18,6 +18,7 @@ import repository
 from markdown_it import MarkdownIt
 from nbconvert.filters import markdown2html_mistune
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from notebooks import NAMES, read
 
 SITE = "https://example.org/memory/"
 PYPROJECT = (Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8")
@@ -45,6 +46,15 @@ def test_without_myst_a_dropdown_is_a_fold_in_a_cell_of_its_own(render):
     assert (before, title, after) == ((None, "Why?"), "Answer", (None, "Next."))
     shown = re.sub(r"<!--.*?-->|</?p>|\n", "", render(fold), flags=re.DOTALL)
     assert shown == "<div><details><summary>Answer</summary><em>Because.</em></details></div>"
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_chapter_uses_only_markup_that_the_archive_translates(name):
+    text = "\n\n".join(cell.source for cell in read(name).cells if cell.cell_type == "markdown")
+    assert set(re.findall(r"\{([\w:]+)\}`", text)) <= {"cite:p", "cite:t", "download", "eq", "eval", "ref"}
+    folds = [title for title, _ in plain.cells(text) if title]
+    assert len(folds) == text.count("{dropdown}"), "a dropdown within something else would be left open"
+    assert not re.search(r"(:::|```)\{", plain.blocks(text))
 
 
 @pytest.mark.parametrize(
