@@ -41,7 +41,7 @@ sphinx:
     copybutton_exclude: .linenos, .gp, .go  # an example is copied without its prompts and its output
     html_context:
       default_mode: auto
-    html_css_files: [book.css]
+    html_css_files: [book.css, print.css]
     html_js_files: [excerpts.js, formulas.js, printing.js]
     html_scaled_image_link: false
     html_static_path: [book/_static]

@@ -2,6 +2,14 @@
 
 from contextlib import ExitStack, contextmanager
 
+from notebooks import BOOK
+
+PAGES = sorted(path.stem for path in BOOK.iterdir() if path.suffix in (".ipynb", ".md"))
+PHONE = {"viewport": {"width": 375, "height": 700}, "reduced_motion": "reduce"}
+# Puts an output of our own at the top of a page, where the page's styles apply to it.
+SHOW = """(article, html) => article.insertAdjacentHTML(
+    "afterbegin", `<div class="cell"><div class="cell_output" id="sample">${html}</div></div>`)"""
+
 
 @contextmanager
 def watched_pages(browser):
