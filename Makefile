@@ -6,7 +6,7 @@ READY := .venv/.ready
 RECENT := import sys; sys.exit(sys.version_info < (3, 11))
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book edited test quick reseed lab lint figures bench data clean
+.PHONY: book edited test quick reseed lab lint pdf course figures bench data clean
 
 book: $(READY)  ## run every notebook, and build the HTML book
 	$(BIN)/jupyter-book build . --all -W --keep-going
@@ -30,6 +30,17 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# These two check the request first, so that a wrong name or a missing Chromium costs no build.
+pdf: $(READY)  ## the whole book as _build/memagg-book.pdf; needs Chromium
+	@$(BIN)/python book/_views/pdf.py --check
+	$(MAKE) edited
+	$(BIN)/python book/_views/pdf.py
+
+course: $(READY)  ## the chapters named in PAGES as a reading and as notebooks, with no solutions, in _build/course
+	@$(BIN)/python book/_views/course.py --check $(PAGES)
+	$(MAKE) edited
+	$(BIN)/python book/_views/course.py $(PAGES)
 
 figures: $(READY)  ## the paper's seven figures and their captions, from the stored runs, in _build/figures
 	$(BIN)/python book/_views/figures.py

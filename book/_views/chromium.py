@@ -2,6 +2,10 @@
 
 import os
 import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from playwright.sync_api import Browser, sync_playwright
 
 COMMANDS = "chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"
 # macOS and Windows keep their browsers off the PATH.
@@ -25,9 +29,11 @@ def find() -> str:
     )
 
 
-def check_version(version: str) -> None:
-    """End the command if this Chromium would leave out the page numbers."""
-    if int(version.split(".")[0]) < OLDEST:
-        raise SystemExit(
-            f"The PDF needs Chromium {OLDEST} or later, and this is {version}. Please update it."
-        )
+@contextmanager
+def launch() -> Iterator[Browser]:
+    """A running Chromium that is recent enough."""
+    path = find()
+    with sync_playwright() as playwright, playwright.chromium.launch(executable_path=path) as browser:
+        if int(browser.version.split(".")[0]) < OLDEST:
+            raise SystemExit(f"The PDF needs Chromium {OLDEST} or later, and {path} is {browser.version}.")
+        yield browser

@@ -55,7 +55,11 @@ class Workbench extends Panel {
     };
     this.editor = new Editor(this.find(".editor"), shortcuts, () => this.edited());
     offerFullScreen(this, this.find(".extras"));
-    const licences = { href: new URL("licences.txt", FOLDER), className: "licences", textContent: "Licences" };
+    const licences = {
+      href: new URL("licences.txt", FOLDER),
+      className: "licences",
+      textContent: "Licences",
+    };
     this.find(".extras").append(Object.assign(document.createElement("a"), licences));
     const redraw = () => this.redraw();
     new ResizeObserver(redraw).observe(this.find(".stage"));
