@@ -17,9 +17,9 @@ import memagg
 def test_every_page_is_in_the_table_of_contents(root):
     toc = yaml.safe_load((root / "_toc.yml").read_text("utf-8"))
     listed = {toc["root"], *(chapter["file"] for part in toc["parts"] for chapter in part["chapters"])}
-    pages = [
-        path for path in BOOK.rglob("*") if path.suffix in (".ipynb", ".md") and "checkpoint" not in path.name
-    ]
+    litter = {".ipynb_checkpoints", "node_modules"}
+    files = (path for path in BOOK.rglob("*") if not litter & set(path.relative_to(BOOK).parts))
+    pages = [path for path in files if path.suffix in (".ipynb", ".md")]
     assert listed == {path.relative_to(root).with_suffix("").as_posix() for path in pages}
 
 
