@@ -53,7 +53,8 @@ def _add_bookmarks(
     pdf: PdfWriter, headings: Sequence[document.Heading], numbers: Mapping[str, int], parent: Any = None
 ) -> None:
     for heading in headings:
-        mark = pdf.add_outline_item(heading.text, numbers[heading.target] - 1, parent=parent, is_open=False)
+        index = numbers[heading.target] - 1
+        mark = pdf.add_outline_item(title=heading.text, page_number=index, parent=parent, is_open=False)
         _add_bookmarks(pdf, heading.below, numbers, mark)
 
 

@@ -73,10 +73,10 @@ def test_the_contents_and_the_bookmarks_give_the_page_of_each_heading(reading):
         assert f"{title}{number}".replace(" ", "") in pages[1]
 
 
-def test_every_sheet_after_the_title_has_its_number(reading):
+def test_every_sheet_after_the_title_has_its_number_and_its_chapter(reading):
     for number, page in enumerate(reading.pages[1:], 2):
         margin = page.extract_text().splitlines()[0]  # which Chromium draws first
-        assert margin.split()[-1] == str(number)
+        assert re.fullmatch(rf"{number} ?(|[23]\. The memory .*|References)", margin)
 
 
 def test_every_link_leads_into_the_document_or_to_the_web(reading):
