@@ -30,6 +30,7 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python tests/tools/lint_encoding.py book memagg tests
 
 # These two check the request first, so that a wrong name or a missing Chromium costs no build.
 pdf: $(READY)  ## the whole book as _build/memagg-book.pdf; needs Chromium
