@@ -216,7 +216,7 @@ so seed ${this.seed} runs on.`;
 
     const [own, infinite] = this.gains.map((gains) => gains.map((value, k) => [MODES[k], value]));
     const text = `The longest wave has the gain ${own[0][1].toFixed(2)}, and ${infinite[0][1].toFixed(2)} for infinite N`;
-    const top = Math.max(2, 1.1 * infinite[0][1]);
+    const top = Math.max(2, 1.1 * Math.max(...this.gains.flat()));
     chart(
       this.find(".gains"),
       { title: "gain (dots: N = ∞)", across: "mode", right: 8.6, top, height: 170, text },

@@ -38,7 +38,9 @@ export function kernel(layers, alpha = 1, epsilon = 1) {
 
 // The trapezoid rule in log u converges very fast, and serves every scale at once.
 const LOG_STEP = 0.15;
-const NODES = Array.from({ length: 200 }, (_, k) => 1e-7 * Math.exp(LOG_STEP * k));
+const NODES = Array.from({ length: 300 }, (_, k) => 1e-7 * Math.exp(LOG_STEP * k)); // up to 3e12
+// A wave that decays more slowly would outlast the nodes. Memory lowers its gain by less than 1e-8.
+const SLOWEST_DECAY = 1e-10;
 const SETTLED = 70; // by when a chain of up to a dozen layers has passed a kick on
 
 /**
@@ -134,7 +136,7 @@ export function gain(model, mode) {
   const q = 2 * Math.PI * mode;
   const memoryless = feedback * transform(q * model.radius, model.dim);
   if (layers === 0) return memoryless;
-  const decay = (q * size * alpha ** -layers) ** 2 / 2 / alpha;
+  const decay = Math.max(SLOWEST_DECAY, (q * size * alpha ** -layers) ** 2 / 2 / alpha);
   const { response: felt, spread } = chain(layers);
   return memoryless * decay * integral((_, k) => felt[k] * Math.exp(-decay * spread[k]));
 }
