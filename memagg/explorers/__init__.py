@@ -11,7 +11,8 @@ Read ``live.py`` first, and then ``scripts/swarm.js``.
 - ``page.py``: puts scripts, ``style.css`` and pictures into an output.
 - ``scripts/``: the model (``swarm``, ``throng``, ``cells``, ``random``, ``clusters``, ``theory``); what the
   scenes share (``scene``, ``controls``, ``arena``, ``chart``, ``sharing``, ``fullscreen``); ``poster``,
-  which draws for ``map``; and one file for each scene, some with a style sheet of the same name.
+  which draws for ``map``; ``comparison``, the base of ``opening`` and ``rivals``; and one
+  file for each scene, some with a style sheet of the same name.
 """
 
 from .._submodules import on_demand as _on_demand

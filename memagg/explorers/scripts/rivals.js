@@ -1,8 +1,6 @@
 // The paper's chain beside the sensory layers of the chapter "Other memories", from one start.
-import { Arena } from "./arena.js";
-import { Clusters } from "./clusters.js";
-import { buttonsHtml, controlsHtml, define } from "./controls.js";
-import { Scene } from "./scene.js";
+import { Comparison } from "./comparison.js";
+import { controlsHtml, define } from "./controls.js";
 import { Swarm, wrap } from "./swarm.js";
 import { ballVolume } from "./theory.js";
 
@@ -11,7 +9,6 @@ const RIVAL_CONTROLS = {
   layers: { label: "layers K", min: 1, max: 8 },
   senses: { label: "senses M", min: 1, max: 24 },
 };
-const LIFE = 1000;
 
 /** A swarm in the plane, with sensory layers and no chain. It takes none of the parent's shortcuts. */
 class SensingSwarm extends Swarm {
@@ -52,35 +49,23 @@ class SensingSwarm extends Swarm {
   }
 }
 
-class Rivals extends Scene {
+class Rivals extends Comparison {
   static SensingSwarm = SensingSwarm; // for the tests
-  seed = 0;
-  /** @type {Clusters[]} */
-  clusters = [];
-  /** @type {Arena[]} */
-  arenas = [];
+  end = 1000;
 
   build() {
-    // The narrow basis keeps the two panes side by side on a phone.
-    const panes = RIVAL_NAMES.map(
-      (name) => `<div style="flex-basis: 8em; text-align: center">
-        <p><b>${name}</b></p><canvas role="img"></canvas><p class="count"></p></div>`,
-    );
-    this.innerHTML = `<div class="panes">${panes.join("")}</div>${controlsHtml(RIVAL_CONTROLS)}
-      ${buttonsHtml({ play: "", again: "Again", another: "Another seed" })}<p class="status"></p>`;
-    this.arenas = [...this.querySelectorAll("canvas")].map((canvas) => new Arena(canvas));
+    const titles = RIVAL_NAMES.map((name) => `<b>${name}</b>`);
+    this.layOut(titles, controlsHtml(RIVAL_CONTROLS));
     this.set({ layers: this.dataset.layers, senses: this.dataset.senses });
     this.restart();
   }
 
-  restart() {
+  crowds() {
     const { seed } = this;
-    this.begin([
+    return [
       new Swarm({ layers: this.number("layers"), seed }),
       new SensingSwarm({ senses: this.number("senses"), seed }),
-    ]);
-    this.clusters = this.swarms.map((swarm) => new Clusters(swarm));
-    this.draw();
+    ];
   }
 
   /** Slow at first, while the clusters form. */
@@ -88,29 +73,8 @@ class Rivals extends Scene {
     return Math.min(4 + 0.6 * this.due, 60);
   }
 
-  changed() {
-    const ended = this.due >= LIFE;
-    this.restart();
-    if (ended) this.play(true);
-  }
-
-  /** @param {string} name */
-  pressed(name) {
-    if (name === "another") this.seed++;
-    if (name !== "play" || this.due >= LIFE) this.restart();
-    this.play(name !== "play" || !this.playing);
-  }
-
-  draw() {
-    const time = `t = ${Math.floor(this.due)}`;
-    this.querySelectorAll(".count").forEach((line, k) => {
-      const clusters = this.clusters[k];
-      clusters.update();
-      line.textContent = String(clusters);
-      this.arenas[k].show(clusters, `400 agents, ${RIVAL_NAMES[k]}, at ${time}: ${clusters}`);
-    });
-    this.find(".status").textContent = `${time}. Seed ${this.seed}. Moving a slider starts again.`;
-    if (this.due >= LIFE) this.play(false);
+  remark() {
+    return ". Moving a slider starts again";
   }
 }
 define("memagg-rivals", Rivals);

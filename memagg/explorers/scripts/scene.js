@@ -4,10 +4,12 @@ import { offerFullScreen } from "./fullscreen.js";
 
 const BUDGET = 12; // milliseconds of simulation in a frame. A slow device falls behind, and stays responsive.
 
+const prefersStillness = () => matchMedia("(prefers-reduced-motion: reduce)").matches;
+
 export class Scene extends Panel {
   /** @type {import("./swarm.js").Swarm[]} */
   swarms = [];
-  playing = !matchMedia("(prefers-reduced-motion: reduce)").matches;
+  playing = !prefersStillness();
   visible = false;
   request = 0;
   due = 0; // the model time that the swarms should have reached
@@ -17,6 +19,7 @@ export class Scene extends Panel {
     if (!this.field("full")) offerFullScreen(this);
     this.watcher = new IntersectionObserver((entries) => {
       this.visible = entries[entries.length - 1].isIntersecting;
+      this.classList.toggle("in-sight", this.visible);
       this.play(this.playing);
     });
     this.watcher.observe(this);
@@ -41,6 +44,16 @@ export class Scene extends Panel {
   }
 
   draw() {}
+
+  /** Has it stopped by itself, at the end of its run? */
+  get ended() {
+    return false;
+  }
+
+  /** Before a slider starts a new run. The reader's pause holds, but the end of the last run does not. */
+  wake() {
+    if (this.ended && !prefersStillness()) this.play(true);
+  }
 
   /** @param {import("./swarm.js").Swarm[]} swarms */
   begin(swarms) {
