@@ -4,6 +4,8 @@ import inspect
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import numpy as np
+
 from memagg.explorers import Explorer, page
 
 STILL = "In JupyterLab this picture has sliders, and follows your changes to the code."
@@ -19,6 +21,14 @@ class Sliders(Explorer):
         return f'<figure class="still">{image}<figcaption>{STILL}</figcaption></figure>'
 
 
+def _with_default(values: Iterable[Any], default: Any) -> tuple[list[Any], Any]:
+    """A slider's values and its start. A default with a number for each layer is one more position."""
+    if np.ndim(default) == 0:
+        return sorted({*values, default}), default
+    several = tuple(np.ravel(default).tolist())
+    return [several, *sorted(values)], several
+
+
 def sliders(draw: Callable[..., Any], about: str, **controls: Iterable[Any]) -> Sliders:
     """A slider for each named argument of ``draw``, which starts at that argument's default.
 
@@ -28,8 +38,9 @@ def sliders(draw: Callable[..., Any], about: str, **controls: Iterable[Any]) -> 
         controls: Each slider's values. The default joins them, so that a reader may choose any.
     """
     arguments = inspect.signature(draw).parameters
-    start = {name: arguments[name].default for name in controls}
-    values = {name: sorted({*each, start[name]}) for name, each in controls.items()}
+    values, start = {}, {}
+    for name, each in controls.items():
+        values[name], start[name] = _with_default(each, arguments[name].default)
 
     def draw_by_name(figure: Any, *chosen: Any) -> None:
         draw(figure, **dict(zip(controls, chosen)))
