@@ -8,7 +8,8 @@ Read ``live.py`` first, and then ``scripts/swarm.js``.
   names a script and its settings.
 - ``explorer.py``: sliders on any matplotlib figure. ``gallery.py`` holds some that are ready to use.
 - ``playground.py``: every parameter, on the compiled engine, in a running notebook.
-- ``page.py``: puts scripts, ``style.css`` and pictures into an output.
+- ``page.py``: puts scripts, ``style.css`` and pictures into an output. ``_stills.py`` keeps a widget's
+  picture in a saved notebook.
 - ``scripts/``: the model (``swarm``, ``throng``, ``cells``, ``random``, ``clusters``, ``theory``); what the
   scenes share (``scene``, ``controls``, ``arena``, ``chart``, ``sharing``, ``fullscreen``); ``poster``,
   which draws for ``map``; ``comparison``, the base of ``opening`` and ``rivals``; and one

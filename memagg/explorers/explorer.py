@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from .. import _checks
 from ..style import own_style
 from . import page
+from ._stills import Still
 
 MAX_STATES = 200
 
@@ -55,6 +56,7 @@ class Explorer:
         if len(start) != len(lists) or any(value not in values for value, values in zip(start, lists)):
             raise ValueError(f"start must hold one of the listed values for each control; got {start!r}.")
         self.start = [values.index(value) for value, values in zip(start, lists)]
+        self._still = Still()
 
     def _picture(self, values: Sequence[Any]) -> str:
         with own_style():
@@ -81,6 +83,8 @@ class Explorer:
 
         def redraw() -> None:
             view.value = page.image_tag(self._picture([slider.value for slider in sliders]), self.about)
+            setting = ", ".join(f"{slider.description} = {_text(slider.value)}" for slider in sliders)
+            self._still.keep(view.value, f"{setting}. Run the cell again for its sliders.")
 
         def redraw_or_explain(_: Any) -> None:
             try:
@@ -114,6 +118,11 @@ class Explorer:
             f'<script type="application/json">{json.dumps(states)}</script></memagg-explorer>'
         ) + page.assets("explorer")
 
+    def _ipython_display_(self) -> None:
+        if page.is_static():
+            raise NotImplementedError  # IPython then asks for the MIME bundle
+        self._still.show_with(self.widget, f"Explorer: {self.about}")
+
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         text = {"text/plain": f"Explorer: {self.about}"}
         return (
@@ -133,6 +142,9 @@ class Smooth(Explorer):
     def to_html(self) -> str:
         """The version that needs no kernel and no network."""
         return self.scene._repr_html_()
+
+    def _ipython_display_(self) -> None:
+        raise NotImplementedError  # a scene needs no kernel, so a saved notebook keeps it as it is
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         return {"text/plain": f"Explorer: {self.about}", "text/html": self.to_html()}

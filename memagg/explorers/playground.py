@@ -17,6 +17,7 @@ from ..particles.run import Run
 from ..particles.simulation import simulate
 from ..theory.stability import gain
 from . import page
+from ._stills import Still
 
 _RESPONSES: dict[str, Callable[[float], Any]] = {
     "exp(−c s)": Exponential,
@@ -73,6 +74,7 @@ class Playground:
         self._changed = False  # the controls hold values that the run has not taken over
         self._fresh = False  # Reset was pressed, and has not yet been carried out
         self._valid = False  # the last attempt to take them over or to advance succeeded
+        self._still = Still()
         self._busy = threading.Lock()
         self._thread: threading.Thread | None = None
         for name, control in self.controls.items():
@@ -91,6 +93,7 @@ class Playground:
         self.widget.observe(self._pause_if_unseen, ["_view_count", "comm"])
         self._configure(fresh=True)
         self._show()
+        self._keep_picture()
         for other in _PANELS:
             other.play.value = False
         _PANELS.add(self)
@@ -146,6 +149,9 @@ class Playground:
         about = f"{left.get_title()}, beside the gain of each mode"
         self.view.value = page.image_tag(page.picture(figure), about)
 
+    def _keep_picture(self) -> None:
+        self._still.keep(self.view.value, "Run the cell again for the panel.")
+
     def _change(self, _: Any = None, fresh: bool = False) -> None:
         if fresh:
             self._fresh = True
@@ -190,6 +196,7 @@ class Playground:
         while True:
             with self._busy:
                 if not (self._changed or (self.play.value and self._valid)):
+                    self._keep_picture()
                     self._thread = None
                     return
             try:
@@ -210,6 +217,11 @@ class Playground:
         if thread := self._thread:
             thread.join()
         return self.run
+
+    def _ipython_display_(self) -> None:
+        if page.is_static():
+            raise NotImplementedError  # IPython then asks for the MIME bundle
+        self._still.show_with(self.widget, _STATIC)
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         still = {"text/html": f"{self.view.value}<p><em>{_STATIC}</em></p>", "text/plain": _STATIC}
