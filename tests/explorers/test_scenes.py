@@ -279,13 +279,44 @@ def test_the_layers_slider_and_the_crowd_share_a_phones_screen(show):
     assert slider["y"] + slider["height"] - scene.locator("canvas").bounding_box()["y"] < 600
 
 
-def test_bad_values_in_a_link_fall_back(show):
+def test_on_a_phone_a_nucleus_has_its_status_and_its_button_under_the_crowd(show):
+    scene = show(explorers.heap(), reduced_motion="reduce", **PHONE)
+    crowd, line, button = (
+        scene.locator(part).bounding_box() for part in ("canvas", ".status", "[name=drop]")
+    )
+    assert 0 <= line["y"] - crowd["y"] - crowd["height"] < 20 and button["y"] - line["y"] < 100
+
+
+def test_the_themes_floating_button_gives_way_to_a_scene(show):
+    page = show(explorers.Live(), explorers.kernel(), reduced_motion="reduce", **PHONE).page
+    button = '<button id="pst-back-to-top" style="display: block; position: fixed; top: 90vh">Top</button>'
+    page.evaluate("button => document.body.insertAdjacentHTML('beforeend', button)", button)
+    expect(page.locator("#pst-back-to-top")).to_be_hidden()
+    page.evaluate("scrollTo(0, 3000)")
+    expect(page.locator("#pst-back-to-top")).to_be_visible()
+
+
+def test_bad_values_in_a_link_fall_back_with_a_notice(show):
     query = "?layers=99&agents=1e9&dim=constructor&radius=&alpha=NaN&seed=-1&__proto__=1"
     query += "&steepness=1.5&start=<img src=x>"
     scene = show(explorers.Live(3), query=query)
     usual = {"layers": 3, "dim": 2, "agents": 400, "radius": 0.05, "alpha": 1, "seed": 0, "start": "resting"}
     assert scene.evaluate("live => live.swarm.model") == usual | {"steepness": 1.5}
     assert scene.page.locator("img").count() == 0
+    notice = scene.locator(".refused").inner_text()
+    assert re.findall(r"link's (\w+)=", notice) == [
+        "layers",
+        "agents",
+        "dim",
+        "radius",
+        "alpha",
+        "seed",
+        "start",
+    ]
+    assert "layers=99 is not used, since layers goes from 0 to 10 in steps of 1." in notice
+    assert "start=<img src=x> is not used, since start is resting or moving." in notice
+    press(scene, "Reset")
+    expect(scene.locator(".refused")).to_be_empty()
 
 
 def test_the_copied_python_runs_those_parameters(show):

@@ -1,4 +1,5 @@
 // Draws agents on a canvas, at the screen's own resolution, in coordinates from 0 to 1 with y upward.
+import { zoomOf } from "./fullscreen.js";
 import { ballVolume } from "./theory.js";
 
 // Okabe and Ito's colours and three of Paul Tol's, which show on a light and on a dark page.
@@ -33,7 +34,7 @@ export class Arena {
     const width = canvas.clientWidth || 300;
     const size = Math.round(width * devicePixelRatio);
     if (canvas.width !== size || canvas.height !== size) Object.assign(canvas, { width: size, height: size });
-    this.pixel = 1 / width;
+    this.pixel = zoomOf(canvas) / width;
     pen.setTransform(size, 0, 0, -size, 0, size);
     pen.clearRect(0, 0, 1, 1);
     const { x, count, model } = swarm;

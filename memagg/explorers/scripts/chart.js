@@ -1,4 +1,5 @@
 // Small charts as SVG, drawn to the width that they have, so that their text is sharp and of one size.
+import { zoomOf } from "./fullscreen.js";
 
 /**
  * @typedef {object} Series
@@ -8,12 +9,14 @@
  */
 
 /**
- * About four round numbers from 0 to `top`.
+ * Round numbers from 0 to `top`.
  * @param {number} top
+ * @param {number} room for how many steps between their labels
  */
-function ticks(top) {
-  const decade = 10 ** Math.floor(Math.log10(top / 5));
-  const step = decade * ([1, 2, 5].find((factor) => top / (factor * decade) <= 5) ?? 10);
+function ticks(top, room) {
+  const most = Math.min(5, Math.max(2, room));
+  const decade = 10 ** Math.floor(Math.log10(top / most));
+  const step = decade * ([1, 2, 5].find((factor) => top / (factor * decade) <= most) ?? 10);
   return Array.from({ length: Math.floor(top / step + 1e-9) + 1 }, (_, k) =>
     Number((k * step).toPrecision(3)),
   );
@@ -24,8 +27,12 @@ function ticks(top) {
  * @param {{title: string, across: string, right: number, top: number, height?: number, text: string}} frame
  * @param {Series[]} series
  */
-export function chart(host, { title, across, right, top, height = 240, text }, series) {
-  const width = host.clientWidth || 300;
+export function chart(host, { title, across, right, top, height: usualHeight = 240, text }, series) {
+  host.classList.add("chart");
+  const zoom = zoomOf(host);
+  const width = host.clientWidth / zoom || 300;
+  const heightIsGiven = getComputedStyle(host).contain === "size"; // by the layout of a full screen
+  const height = heightIsGiven ? host.clientHeight / zoom : usualHeight;
   const margin = { left: 46, right: 14, top: 24, bottom: 36 };
   const floor = height - margin.bottom;
   const toX = (/** @type {number} */ x) =>
@@ -47,8 +54,10 @@ export function chart(host, { title, across, right, top, height = 240, text }, s
     return `<path d="${as === "bars" ? bars : `M${path}`}" fill="none" stroke="${colour}" stroke-width="${thickness}"${dashes}/>`;
   });
   const labels = [
-    ...ticks(right).map((x) => `<text x="${toX(x)}" y="${floor + 15}" text-anchor="middle">${x}</text>`),
-    ...ticks(top).map(
+    ...ticks(right, (width - margin.left - margin.right) / 30).map(
+      (x) => `<text x="${toX(x)}" y="${floor + 15}" text-anchor="middle">${x}</text>`,
+    ),
+    ...ticks(top, (floor - margin.top) / 16).map(
       (y) => `<text x="${margin.left - 5}" y="${toY(y)}" dy="4" text-anchor="end">${y}</text>`,
     ),
     `<text x="${toX(right / 2)}" y="${height - 4}" text-anchor="middle">${across}</text>`,

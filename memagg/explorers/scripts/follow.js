@@ -33,9 +33,9 @@ class Follow extends Scene {
     const note = this.alone
       ? "The cross is its resting point, where it would stop if its noise ended now."
       : "The ring is the agent's ball, and the cross is its resting point. Click or touch an agent to follow it.";
-    this.innerHTML = `<div class="panes"><div><canvas role="img"></canvas></div>
+    this.innerHTML = `<div class="panes"><div><canvas class="stage" role="img"></canvas><p class="status"></p></div>
       <div><div class="layers"></div>${controlsHtml(FOLLOW_CONTROLS)}${buttonsHtml(buttons)}</div></div>
-      <p class="status"></p><p class="note">${note} A kick switches its noise off.</p>`;
+      <p class="note">${note} A kick switches its noise off.</p>`;
     this.arena = new Arena(this.find("canvas"));
     this.find("canvas").addEventListener("click", (event) => this.pick(event));
     this.set({ layers: this.dataset.layers, pace: 2 });

@@ -2,6 +2,17 @@
 // "full" too, and style.css lays it out. Where a page may not have the screen, as on an iPhone, it takes
 // the browser's window.
 
+const USUAL_TYPE = 15; // pixels
+
+/**
+ * How many times larger than on a page a drawing should make its type and its lines.
+ * @param {Element} drawing
+ */
+export function zoomOf(drawing) {
+  const full = drawing.closest(".memagg.full");
+  return full ? Number.parseFloat(getComputedStyle(full).fontSize) / USUAL_TYPE : 1;
+}
+
 /**
  * @param {HTMLElement} element
  * @param {Element | null} [row] takes the button

@@ -91,10 +91,10 @@ class Heap extends Scene {
   nucleus;
 
   build() {
-    this.innerHTML = `<div class="panes"><div><canvas role="img"></canvas></div>
-      <div><div class="sizes"></div>${controlsHtml(HEAP_CONTROLS)}
-      ${buttonsHtml({ drop: "Drop it in the middle", play: "" })}</div></div>
-      <p class="status"></p><p class="note">Or click or touch the crowd, to drop the nucleus there.
+    this.innerHTML = `<div class="panes"><div><canvas class="stage" role="img"></canvas><p class="status"></p></div>
+      <div>${buttonsHtml({ drop: "Drop it in the middle", play: "" })}${controlsHtml(HEAP_CONTROLS)}
+      <div class="sizes"></div></div></div>
+      <p class="note">Or click or touch the crowd, to drop the nucleus there.
       Each drop takes a new crowd, and the agents that you dropped are circled.</p>`;
     const arena = new Arena(this.find("canvas"));
     this.arena = arena;

@@ -40,6 +40,7 @@ class Kymograph extends Scene {
     this.classList.add("kymograph");
     this.innerHTML = `${RECORD_HTML}<div class="legend"><p class="status"></p>${KEY_HTML}</div>
       ${controlsHtml(KYMOGRAPH_CONTROLS)}${buttonsHtml({ play: "", another: "Another run" })}`;
+    this.find(".plot").classList.add("stage");
     this.record = new DensityRecord(this, this.dataset.shades ?? "", BINS, LAST_ROW);
     this.set({ layers: this.dataset.layers, steepness: 2 });
     this.restart();
@@ -63,16 +64,26 @@ class Kymograph extends Scene {
     return Math.max(40, this.due / 7);
   }
 
+  get ended() {
+    return this.painted >= LAST_ROW;
+  }
+
   changed() {
-    if (this.painted >= LAST_ROW) this.play(true); // it had stopped by itself
+    this.wake();
     this.restart();
   }
 
   /** @param {string} name */
   pressed(name) {
     if (name === "another") this.seed++;
-    if (name === "another" || this.painted >= LAST_ROW) this.changed();
+    if (name === "another") this.changed();
+    else if (this.ended) this.replay();
     else super.pressed(name);
+  }
+
+  replay() {
+    this.play(true);
+    this.restart();
   }
 
   draw() {
@@ -85,7 +96,7 @@ class Kymograph extends Scene {
     this.find(".status").textContent = status;
     const text = `The density of 400 agents with K = ${swarm.model.layers}, over position and time. At ${status}`;
     this.find(".record").setAttribute("aria-label", text);
-    if (this.painted >= LAST_ROW) this.play(false);
+    if (this.ended) this.play(false);
   }
 }
 define("memagg-kymograph", Kymograph);

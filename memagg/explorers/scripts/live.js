@@ -4,7 +4,7 @@ import { chart, rule } from "./chart.js";
 import { Clusters } from "./clusters.js";
 import { allows, buttonsHtml, controlsHtml, define } from "./controls.js";
 import { Scene } from "./scene.js";
-import { python, readAddress, writeAddress } from "./sharing.js";
+import { python, readAddress, refusals, writeAddress } from "./sharing.js";
 import { Swarm, USUAL } from "./swarm.js";
 import { gain } from "./theory.js";
 
@@ -55,8 +55,8 @@ class Live extends Scene {
 
   build() {
     const presets = Object.fromEntries(Object.entries(PRESETS).map(([name, { text }]) => [name, text]));
-    this.innerHTML = `<div class="question" tabindex="-1" hidden></div>
-      <div class="panes wide"><div class="crowd"><canvas role="img"></canvas><p class="status"></p></div>
+    this.innerHTML = `<p class="refused" role="status"></p><div class="question" tabindex="-1" hidden></div>
+      <div class="panes wide"><div class="crowd"><canvas class="stage" role="img"></canvas><p class="status"></p></div>
       <div class="plots"><div class="clusters"></div><div class="outliers"></div><div class="gains"></div></div>
       <div class="settings">
       ${buttonsHtml({ play: "", reset: "Reset", ...presets, python: "Copy Python" })}
@@ -65,7 +65,6 @@ class Live extends Scene {
     this.arena = new Arena(this.find("canvas"));
     this.field("seed").addEventListener("change", () => this.set({ seed: this.seed }));
     this.load(this.ownsAddress ? location.search : "");
-    this.restart(false);
     if (!this.ownsAddress) return;
     document.addEventListener("click", (event) => this.followLink(event));
     addEventListener("DOMContentLoaded", () => {
@@ -76,7 +75,7 @@ class Live extends Scene {
   }
 
   /**
-   * Set the controls that an address names, and put all the others back.
+   * Set the controls that an address names, put all the others back, and start again.
    * @param {string} query
    */
   load(query) {
@@ -85,6 +84,8 @@ class Live extends Scene {
     this.set({ ...USUAL, pace: 60, change: "restart", layers, dim, seed, ...linked });
     this.set({ radius: linked.radius ?? this.usualRadius() });
     this.seed = this.number("seed");
+    this.restart(false);
+    this.find(".refused").textContent = refusals(LIVE_CONTROLS, query);
   }
 
   /** @param {MouseEvent} event */
@@ -94,7 +95,7 @@ class Live extends Scene {
     if (!link || forAnotherTab) return;
     event.preventDefault();
     this.load(link.getAttribute("href") ?? "");
-    this.changed("reset");
+    this.share();
     this.play(true);
     if (!this.contains(link)) this.quote(link);
   }
@@ -152,6 +153,7 @@ so seed ${this.seed} runs on.`;
     this.begin([swarm]);
     this.clusters = clusters;
     this.find(".notice").textContent = keep ? KEPT : "";
+    this.find(".refused").textContent = "";
     this.find(".copied").textContent = ""; // that code was for the scene before
     this.find("pre").hidden = true;
     const infinite = { ...swarm.model, agents: Number.POSITIVE_INFINITY };
@@ -166,6 +168,10 @@ so seed ${this.seed} runs on.`;
     const sameCrowd = ["layers", "steepness", "radius", "alpha"].includes(name);
     if (name !== "pace" && name !== "change")
       this.restart(sameCrowd && this.field("change").value === "keep");
+    this.share();
+  }
+
+  share() {
     const change = this.field("change").value;
     if (this.ownsAddress) writeAddress({ ...this.options(), pace: this.number("pace"), change });
   }

@@ -2,6 +2,7 @@
 import { COLOURS } from "./arena.js";
 import { chart } from "./chart.js";
 import { buttonsHtml, controlsHtml, define } from "./controls.js";
+import { zoomOf } from "./fullscreen.js";
 import { Scene } from "./scene.js";
 import { wrap } from "./swarm.js";
 import { asStairs, atCentres, Samples } from "./throng.js";
@@ -87,7 +88,7 @@ class Pressure extends Scene {
       <div><div class="temperature"></div><p class="note">${key(SHADE, "■")} density &emsp;
       ${key(COLOURS[1], "―")} temperature</p></div></div><div class="pressures"></div>
       <p class="note">${key(COLOURS[6], "―")} the paper's law, G²ϱ/2 &emsp;
-      ${key(COLOURS[0], "●")} the exact pressure</p>
+      ${key(COLOURS[0], "●")}&nbsp;the&nbsp;exact&nbsp;pressure</p>
       <div class="panes"><div>${controlsHtml({ layers: { label: "layers K", min: 0, max: 3 } })}</div>
       <div>${buttonsHtml({ play: "" })}</div></div><p class="status"></p>`;
     this.set({ layers: 0 });
@@ -118,7 +119,7 @@ class Pressure extends Scene {
     const height = Math.round(canvas.clientHeight * devicePixelRatio);
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-    const dot = 1.6 * devicePixelRatio;
+    const dot = 1.6 * devicePixelRatio * zoomOf(canvas);
     pen.clearRect(0, 0, width, height);
     pen.fillStyle = COLOURS[0];
     for (let i = 0; i < x.length; i += 4) {

@@ -2,7 +2,7 @@
 import { allows } from "./controls.js";
 
 /**
- * The values in an address that their controls allow. Anything else is ignored.
+ * The values in an address that their controls allow.
  * @param {Record<string, import("./controls.js").Control>} controls
  * @param {string} query by default the page's own
  */
@@ -11,6 +11,31 @@ export function readAddress(controls, query = location.search) {
   return Object.fromEntries(
     given.filter(([name, text]) => Object.hasOwn(controls, name) && allows(controls[name], text)),
   );
+}
+
+/**
+ * What a control offers, in words.
+ * @param {import("./controls.js").Control} control
+ */
+function offer({ min, max, step = 1, options }) {
+  if (options) return `is ${Object.keys(options).join(" or ")}`;
+  return `goes from ${min} to ${max} in steps of ${step}`;
+}
+
+/**
+ * A notice of the values in an address that their controls do not allow. It is empty if there are none.
+ * @param {Record<string, import("./controls.js").Control>} controls
+ * @param {string} query by default the page's own
+ */
+export function refusals(controls, query = location.search) {
+  const given = Object.entries(Object.fromEntries(new URLSearchParams(query)));
+  return given
+    .filter(([name, text]) => Object.hasOwn(controls, name) && !allows(controls[name], text))
+    .map(
+      ([name, text]) =>
+        `The link's ${name}=${text.slice(0, 20)} is not used, since ${name} ${offer(controls[name])}.`,
+    )
+    .join(" ");
 }
 
 // WebKit lets a page change its address only 100 times in up to 30 seconds, and one drag would use them up.

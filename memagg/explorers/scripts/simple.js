@@ -9,7 +9,7 @@ const SIMPLE_CONTROLS = { steepness: { label: "steepness", min: 0, max: 3, step:
 
 class Simple extends Scene {
   build() {
-    this.innerHTML = `<div class="panes"><div><canvas role="img"></canvas></div>
+    this.innerHTML = `<div class="panes"><div><canvas class="stage" role="img"></canvas></div>
       <div>${controlsHtml(SIMPLE_CONTROLS)}${buttonsHtml({ play: "", reset: "Reset" })}<p class="status"></p>
       <p class="note">Each cluster has a colour, and the other agents are grey. A change starts again.</p></div></div>`;
     this.arena = new Arena(this.find("canvas"));
