@@ -1,6 +1,7 @@
 """The scenes of the mean field and its pressure: their numerics against the package, and what they show."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from memagg import Exponential, Model, explorers, solve_mean_field
 from memagg.particles import reference
 from memagg.torus import separation
 
-CLASSES = "const Agents = scene.crowd.constructor, Samples = scene.equation.constructor;"
+CLASSES = "const Agents = scene.crowds[0].constructor, Samples = scene.equation.constructor;"
 CENTRES = (np.arange(100) + 0.5) / 100
 
 
@@ -76,18 +77,25 @@ def gap(scene):
     return float(re.search(r"gap is (\d+\.\d+)", status(scene))[1])
 
 
-def test_more_agents_close_the_gap_and_a_finished_run_starts_again(show):
+def test_four_times_the_agents_halve_the_mean_gap_and_a_finished_run_starts_again(show):
     scene = show(explorers.mean_field())
     slider = scene.get_by_label("agents N")
-    gaps = []
-    for key, agents in ("Home", "100"), ("End", "25,600"):
-        slider.press(key)
+    for doublings, agents in ("0", "100"), ("2", "400"), ("4", "1,600"), ("8", "25,600"):
+        slider.fill(doublings)
         assert slider.get_attribute("aria-valuetext") == agents
         wait(scene, 5.4)
         assert status(scene).startswith("t = 6.0.")
-        gaps.append(gap(scene))
-    assert gaps[0] > 3 * gaps[1]  # the ratio is typically 14
-    assert f"{gaps[0]:.2f} with N = 100; {gaps[1]:.2f} with N = 25,600" in scene.locator(".gaps").inner_text()
+        gaps = scene.evaluate("scene => scene.gaps.get(scene.agents)")
+        assert gap(scene) == round(gaps[0], 2) and len(set(gaps)) == len(gaps)
+        assert (
+            f"{np.mean(gaps):.2f} with N = {agents} ({len(gaps)} runs)" in scene.locator(".gaps").inner_text()
+        )
+    *fewer, most = scene.evaluate("scene => [...scene.gaps.values()]")
+    for small, large in pairwise(fewer):
+        ratio = np.mean(small) / np.mean(large)
+        error = ratio * np.hypot(*(stats.sem(each) / np.mean(each) for each in (small, large)))
+        assert ratio == pytest.approx(2, abs=3 * error) and 3 * error < 1
+    assert np.mean(fewer[0]) > 3 * max(most)  # the ratio is typically 14
     wait(scene, 1.6)
     assert status(scene).startswith("t = 0.")
     scene.get_by_label("layers K").press("ArrowRight")

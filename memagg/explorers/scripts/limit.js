@@ -16,18 +16,31 @@ const LIMIT_ENDS = [2, 6, 10, 14, 18]; // for each K, a time by which the hump h
 const LIMIT_STEPS = 300;
 const LIMIT_SECONDS = 5; // that a run takes
 const LIMIT_LINGER = 1500; // milliseconds for which its end stays in view
+// One run's gap is too noisy to compare with another's, so more crowds run unseen beside the one that is drawn.
+const LIMIT_ALL_AGENTS = 51_200;
+const LIMIT_MOST_CROWDS = 64;
 
 const hump = (/** @type {number} */ x) => 1 - 0.5 * Math.cos(2 * Math.PI * x);
 const withCommas = (/** @type {number} */ n) => n.toLocaleString("en");
 
+/**
+ * The root mean square difference of two histograms.
+ * @param {Float64Array} counted
+ * @param {Float64Array} solved
+ */
+const gapBetween = (counted, solved) =>
+  Math.hypot(...counted.map((density, k) => density - solved[k])) / Math.sqrt(counted.length);
+
 class Limit extends Scene {
   seed = 0;
   endedAt = 0; // by the page's clock
-  /** @type {Map<number, number>} for each N tried with this K, the gap at the end of its last run */
+  /** @type {Agents[]} the first is drawn */
+  crowds = [];
+  /** @type {Map<number, number[]>} for each N tried with this K, the gap at the end of each run */
   gaps = new Map();
 
   build() {
-    this.innerHTML = `<div class="densities"></div>
+    this.innerHTML = `<div class="densities stage"></div>
       <p class="note"><span style="color:${COLOURS[0]}">■</span> the agents &emsp;
       <b>―</b> the mean-field equation</p>${controlsHtml(LIMIT_CONTROLS)}
       ${buttonsHtml({ play: "", again: "Start again" })}<p class="status"></p><p class="note gaps"></p>`;
@@ -56,9 +69,13 @@ class Limit extends Scene {
 
   restart() {
     const model = { ...LIMIT_MODEL, layers: this.number("layers"), dt: this.end / LIMIT_STEPS };
-    this.crowd = new Agents({ ...model, agents: this.agents, seed: this.seed++ }).spread(hump, false);
+    const { agents } = this;
+    const length = Math.min(LIMIT_MOST_CROWDS, LIMIT_ALL_AGENTS / agents);
+    this.crowds = Array.from({ length }, () =>
+      new Agents({ ...model, agents, seed: this.seed++ }).spread(hump, false),
+    );
     this.equation = new Samples({ ...model, agents: LIMIT_SAMPLES, seed: this.seed++ }).spread(hump, true);
-    this.begin([this.crowd, this.equation]);
+    this.begin([...this.crowds, this.equation]);
     this.endedAt = 0;
     this.draw();
   }
@@ -81,26 +98,41 @@ class Limit extends Scene {
     if (crowd.steps < LIMIT_STEPS) {
       this.due = Math.min(this.due, this.end - crowd.dt / 2);
       super.catchUp();
-      return;
+    } else if (performance.now() - this.endedAt > LIMIT_LINGER) {
+      this.restart();
     }
-    this.endedAt ||= performance.now();
-    if (performance.now() - this.endedAt > LIMIT_LINGER) this.restart();
+    if (this.swarms[0].steps >= LIMIT_STEPS && !this.endedAt) this.finish();
+  }
+
+  finish() {
+    if (!this.equation) return;
+    const solved = this.equation.histogram(LIMIT_BINS);
+    const latest = this.crowds.map((crowd) => gapBetween(crowd.histogram(LIMIT_BINS), solved));
+    this.gaps.set(this.agents, [...(this.gaps.get(this.agents) ?? []), ...latest]);
+    this.endedAt = performance.now();
+  }
+
+  /** The mean gap of each N that has been tried, in HTML. */
+  record() {
+    const means = [...this.gaps]
+      .sort(([a], [b]) => a - b)
+      .map(([agents, gaps]) => {
+        const mean = gaps.reduce((sum, gap) => sum + gap) / gaps.length;
+        return `<span>${mean.toFixed(2)} with N = ${withCommas(agents)} (${gaps.length} runs).</span>`;
+      });
+    return `Mean gaps at t = ${this.end}: ${means.join(" ") || "none yet."}`;
   }
 
   draw() {
-    const { crowd, equation, gaps } = this;
-    if (!crowd || !equation) return;
+    const { equation } = this;
+    const [crowd] = this.crowds;
+    if (!equation) return;
     const counted = crowd.histogram(LIMIT_BINS);
     const solved = equation.histogram(LIMIT_BINS);
-    const gap = Math.hypot(...counted.map((density, k) => density - solved[k])) / Math.sqrt(LIMIT_BINS);
-    if (crowd.steps >= LIMIT_STEPS) gaps.set(this.agents, gap);
-
-    const status = `t = ${crowd.time.toFixed(1)}. The root mean square gap is ${gap.toFixed(2)}.`;
-    const record = [...gaps]
-      .sort(([a], [b]) => a - b)
-      .map(([agents, last]) => `${last.toFixed(2)} with N = ${withCommas(agents)}`);
+    const gap = gapBetween(counted, solved);
+    const status = `t = ${crowd.time.toFixed(1)}. In this run the root mean square gap is ${gap.toFixed(2)}.`;
     this.find(".status").textContent = status;
-    this.find(".gaps").textContent = `Gaps at t = ${this.end}: ${record.join("; ") || "none yet"}.`;
+    this.find(".gaps").innerHTML = this.record();
     const text = `A histogram of ${withCommas(this.agents)} agents, and the equation's density. ${status}`;
     chart(
       this.find(".densities"),
