@@ -27,7 +27,9 @@ def kymograph(layers: int = 5) -> page.Scene:
 
 
 def phase_map(ends: Mapping[tuple[int, float], ArrayLike]) -> page.Scene:
-    """A map of end states over K and the steepness, with two thresholds. Choosing a tile starts that crowd.
+    """A map of end states over K and the steepness, with two thresholds. A click on a tile starts a crowd.
+
+    The crowd is a new run, with the page's own noise, so it may end otherwise than its tile.
 
     The thresholds are where the longest wave has the gain 1: among infinitely many agents, and in the
     :func:`~memagg.effective_model` of the paper's 400.
@@ -70,11 +72,11 @@ def _tile(positions: ArrayLike) -> dict[str, Any]:
     if x.shape != (PAPER_AGENTS, 2):
         raise ValueError(f"Each value of ends must have the shape ({PAPER_AGENTS}, 2); got {x.shape}.")
     found = find_clusters(x, min_points="calibrated")
-    if found.count:
-        x = torus.wrap(x - found.centres[0] + 0.5)
+    shift = 0.5 - found.centres[0] if found.count else np.zeros(2)
     members_first = np.argsort(found.labels < 0, kind="stable")
     return {
-        "points": _as_text(256 * x[members_first]),
+        "points": _as_text(256 * torus.wrap(x + shift)[members_first]),
         "members": PAPER_AGENTS - found.outliers,
         "clusters": found.count,
+        "shift": shift.round(4).tolist(),
     }

@@ -10,7 +10,7 @@ from memagg.torus import separation
 
 def test_a_tile_keeps_every_position_to_half_a_level():
     x = np.vstack([np.random.default_rng(1).random((50, 2)), [0, np.nextafter(1, 0)]])
-    assert np.abs(two_dimensions.from_text(two_dimensions.as_text(x)) - x).max() <= 1 / 512
+    assert np.abs(two_dimensions.from_text(two_dimensions.as_text(x)) - x).max() <= 2**-17
 
 
 def test_an_agent_in_space_has_the_planes_neighbours():

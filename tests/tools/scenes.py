@@ -40,3 +40,7 @@ def found(text):
     """Clusters, and the percentage of agents inside."""
     match = re.search(r"(\d+) clusters?, (\d+)%", text)
     return (int(match[1]), int(match[2])) if match else (0, 0)
+
+
+def time_of(scene):
+    return int(re.search(r"t = (\d+)", status(scene))[1])

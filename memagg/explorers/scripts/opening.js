@@ -10,7 +10,9 @@ class Opening extends Comparison {
 
   build() {
     this.layOut(
-      Object.entries(MEMORIES).map(([layers, name]) => `<b><i>K</i> = ${layers}</b> <span>${name} memory</span>`),
+      Object.entries(MEMORIES).map(
+        ([layers, name]) => `<b><i>K</i> = ${layers}</b> <span>${name} memory</span>`,
+      ),
     );
     this.seed = Number(this.dataset.seed);
     this.restart();

@@ -1,5 +1,6 @@
 // The map as one picture: tiles of end states, their axes, and the thresholds over them.
 // It has its own background, so that it looks the same in both themes and when it is saved or copied.
+import { zoomOf } from "./fullscreen.js";
 import { USUAL } from "./swarm.js";
 import { gain } from "./theory.js";
 
@@ -8,6 +9,7 @@ import { gain } from "./theory.js";
  * @property {string} points base 64, a byte for each coordinate, with the members of clusters first
  * @property {number} members
  * @property {number} clusters
+ * @property {number[]} shift by which the points were moved, to centre the largest cluster
  */
 
 /**
@@ -19,7 +21,7 @@ import { gain } from "./theory.js";
 
 const INKS = { page: "#10141f", tile: "#1c2334", text: "#e8ecf4", free: "#7f8ca8", member: "#ffab40" };
 const THRESHOLDS = [
-  { agents: Number.POSITIVE_INFINITY, text: "threshold, N = ∞", colour: "#ffffff", dashes: [7, 5] },
+  { agents: Number.POSITIVE_INFINITY, text: "threshold, N = ∞", colour: "#ffffff", dashes: [0.5, 0.35] },
   { agents: USUAL.agents, text: "corrected for N = 400", colour: "#4fd1ff", dashes: [] },
 ];
 const CURVE_POINTS = 20;
@@ -46,7 +48,7 @@ export function criticalSteepness(layers, agents) {
  * @param {ArrayLike<number>} x agent by agent, in [0, 1)
  * @param {(agent: number) => boolean} isMember
  */
-export function drawCrowd(pen, { left, top, side }, x, isMember) {
+function drawCrowd(pen, { left, top, side }, x, isMember) {
   pen.fillStyle = INKS.tile;
   pen.fillRect(left, top, side, side);
   for (const members of [false, true]) {
@@ -69,11 +71,13 @@ export class Poster {
   /**
    * @param {Element} canvas
    * @param {Chart} chart
+   * @param {string} title
    */
-  constructor(canvas, chart) {
+  constructor(canvas, chart, title) {
     this.canvas = /** @type {HTMLCanvasElement} */ (canvas);
     this.pen = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
     this.chart = chart;
+    this.title = title;
     this.width = 0;
   }
 
@@ -107,7 +111,7 @@ export class Poster {
     const width = canvas.clientWidth || 300;
     if (width === this.width) return;
     this.width = width;
-    this.fontSize = width < 500 ? 11 : 14;
+    this.fontSize = (width < 420 ? 11 : 13) * zoomOf(canvas);
     this.left = 4.1 * this.fontSize;
     this.top = 3.7 * this.fontSize;
     this.pitch = (width - this.left - 0.6 * this.fontSize) / chart.layers.length;
@@ -138,7 +142,7 @@ export class Poster {
     const bottom = top + chart.steepnesses.length * pitch;
     const font = `${fontSize}px system-ui, sans-serif`;
     Object.assign(pen, { fillStyle: INKS.text, font: `600 ${font}`, textBaseline: "middle" });
-    pen.fillText("400 agents that calm down in company", left, fontSize * 1.15);
+    pen.fillText(this.title, left, fontSize * 1.15, chart.layers.length * pitch);
     Object.assign(pen, { font, textAlign: "center" });
     for (const layers of chart.layers)
       pen.fillText(`${layers}`, this.place(layers, 0)[0], bottom + 0.8 * fontSize);
@@ -163,10 +167,10 @@ export class Poster {
     const along = shares.map((share) => first + (last - first) * share ** 1.5); // closer where the curves bend
     for (const { agents, text, colour, dashes } of THRESHOLDS) {
       Object.assign(pen, { strokeStyle: colour, lineWidth: fontSize / 7, textAlign: "left" });
-      pen.setLineDash(dashes);
-      pen.stroke(new Path2D(`M${keyLeft},${keyHeight}h19`));
-      pen.fillText(text, keyLeft + 24, keyHeight);
-      keyLeft += 24 + pen.measureText(text).width + fontSize;
+      pen.setLineDash(dashes.map((length) => length * fontSize));
+      pen.stroke(new Path2D(`M${keyLeft},${keyHeight}h${1.5 * fontSize}`));
+      pen.fillText(text, keyLeft + 1.9 * fontSize, keyHeight);
+      keyLeft += pen.measureText(text).width + 2.9 * fontSize;
 
       const points = along.map((layers) => this.place(layers, criticalSteepness(layers, agents)));
       pen.save();

@@ -1,13 +1,13 @@
-"""The kymograph and the map: their numerics against the package, and what a reader sees of them."""
+"""The map: its tiles and their crowds, its numerics against the package, and what a reader sees of it."""
 
 import base64
 import json
-import re
+from itertools import product
 
 import numpy as np
 import pytest
-from scenes import PHONE, found, press, status, wait
-from scipy import stats
+from playwright.sync_api import expect
+from scenes import PHONE, found, picture, press, status, time_of, wait
 
 import memagg
 from companion import data, two_dimensions
@@ -22,23 +22,24 @@ def tiles():
 
 
 @pytest.fixture(scope="module")
-def phase_map(tiles):
-    return explorers.phase_map(tiles)
+def runs():
+    """The runs behind each tile, by K and steepness."""
+    return dict(list(data.table("map").groupby(["layers", "steepness"])))
+
+
+@pytest.fixture(scope="module")
+def phase_map():
+    return two_dimensions.phase_map()
 
 
 @pytest.fixture(scope="module")
 def script(browser, phase_map):
-    """Evaluates a function of one argument, with the two scenes' numerics in scope."""
+    """Evaluates a function of one argument, with the scene's numerics in scope."""
     page = browser.new_page(reduced_motion="reduce")
-    page.set_content(explorers.kymograph()._repr_html_() + phase_map._repr_html_())
-    names = """const {RecordedSwarm} = customElements.get("memagg-kymograph");
-        const {swarmInBox, criticalSteepness} = customElements.get("memagg-map");"""
+    page.set_content(phase_map._repr_html_())
+    names = 'const {swarmInBox, criticalSteepness} = customElements.get("memagg-map");'
     yield lambda code, argument=None: page.evaluate(f"given => {{ {names} {code} }}", argument)
     page.close()
-
-
-def time_of(scene):
-    return int(re.search(r"t = (\d+)", status(scene))[1])
 
 
 def choice(scene):
@@ -49,33 +50,6 @@ def tile_on_screen(scene, layers, steepness):
     """The middle of a tile, from the canvas's corner."""
     x, y = scene.evaluate("(map, pair) => map.poster.place(...pair)", [layers, steepness])
     return {"x": x, "y": y}
-
-
-def test_a_row_of_the_kymograph_is_the_mean_histogram_of_its_steps(script):
-    frames, rows = script(
-        """const swarm = new RecordedSwarm({layers: 1, dim: 1, agents: 70, radius: 0.04, seed: 3});
-        const frames = Array.from({length: 110}, () => (swarm.step(), [...swarm.x]));
-        return [frames, swarm.rows.map((row) => [...row])];"""
-    )
-    units_of_time = np.reshape(frames[:100], (2, -1))  # of 50 steps each
-    expected = [np.histogram(x, 200, (0, 1), density=True)[0] for x in units_of_time]
-    assert np.array(rows) == pytest.approx(np.array(expected))
-
-
-@pytest.mark.parametrize("layers, time", [(0, 10), (5, 100)])
-def test_the_kymographs_runs_agree_with_the_stored_protocol(script, layers, time):
-    ends = script(
-        """return Array.from({length: 16}, (_, seed) => {
-            const swarm = new RecordedSwarm({layers: given[0], dim: 1, radius: 0.025, seed});
-            while (swarm.time < given[1]) swarm.step();
-            return [...swarm.x];
-        })""",
-        [layers, time],
-    )
-    ours = [memagg.find_clusters(x, min_points=40) for x in ends]
-    stored = data.history(dim=1, min_points=40).query("layers == @layers and time == @time")
-    assert stats.mannwhitneyu([each.count for each in ours], stored.clusters).pvalue > 1e-3
-    assert stats.mannwhitneyu([each.outliers for each in ours], stored.outliers).pvalue > 1e-3
 
 
 def test_a_wide_box_is_the_packages_model_shrunk_to_the_unit_square(script):
@@ -101,6 +75,119 @@ def test_the_packages_gain_is_one_on_the_maps_thresholds(script, layers):
     assert memagg.gain(Model(layers, response=Exponential(infinite))) == pytest.approx(1, abs=1e-3)
     effective = memagg.effective_model(Model(layers, response=Exponential(corrected)))
     assert memagg.gain(effective) == pytest.approx(1, abs=1e-3)
+
+
+@pytest.mark.slow
+def test_every_tile_is_the_most_typical_of_its_runs(tiles, runs):
+    assert tiles.keys() == runs.keys() and len(tiles) == 12 * 9
+    for pair, x in tiles.items():
+        found = memagg.find_clusters(x, min_points=14)
+        chosen = runs[pair].dropna()
+        assert (found.count, found.outliers) == (chosen.clusters.item(), chosen.outliers.item()), pair
+        assert found.count == runs[pair].clusters.median(), pair
+        middle = runs[pair].outliers.median()
+        rivals = runs[pair].outliers[runs[pair].clusters == found.count]
+        assert abs(found.outliers - middle) == abs(rivals - middle).min(), pair
+
+
+@pytest.mark.slow
+def test_the_papers_row_is_typical_of_the_packages_hundred_runs(tiles):
+    ends = data.history(dim=2, min_points=14).query("time == 1000 and layers > 0")
+    for layers, stored in ends.groupby("layers"):
+        found = memagg.find_clusters(tiles[layers, 2], min_points=14)
+        for ours, theirs in (found.count, stored.clusters), (found.outliers, stored.outliers):
+            low, high = theirs.quantile([0.1, 0.9])
+            assert low <= ours <= high, layers
+        assert (found.count > 0) == (stored.clusters.median() > 0), layers
+
+
+def test_a_click_on_every_tile_starts_the_run_that_made_it(show, phase_map, runs):
+    """The runs are followed only for a while. The next test takes some of them to their end."""
+    scene = show(phase_map, reduced_motion="reduce")
+    means = scene.evaluate(
+        """(map, [pairs, time]) => pairs.map((pair) => {
+            const [x, y] = map.poster.place(...pair);
+            const {left, top} = map.poster.canvas.getBoundingClientRect();
+            map.poster.canvas.dispatchEvent(new MouseEvent("click", {clientX: left + x, clientY: top + y}));
+            const [swarm] = map.swarms;
+            while (swarm.time < time) swarm.step();
+            return swarm.x.reduce((sum, x) => sum + x) / swarm.x.length;
+        })""",
+        [np.array(list(runs)).tolist(), two_dimensions.EARLY],
+    )
+    assert means == pytest.approx([each.dropna().early_mean.item() for each in runs.values()], abs=1e-6)
+
+
+# Another browser's exp and log may round otherwise.
+OTHER_ROUNDING = """for (const name of ["exp", "log"]) {
+    const exact = Math[name];
+    Math[name] = (x) => exact(x) * (1 + Number.EPSILON);
+}"""
+
+
+@pytest.mark.parametrize(
+    "pair, rounding",
+    [((1, 2.75), ""), ((6, 2), ""), ((4, 2), OTHER_ROUNDING)],
+    ids=["K=1", "K=6", "rounding"],
+)
+def test_a_crowd_pauses_on_its_tile_and_can_go_on(show, phase_map, tiles, pair, rounding):
+    scene = show(phase_map)
+    scene.page.evaluate(rounding)
+    scene.locator(".poster").click(position=tile_on_screen(scene, *pair))
+    wait(scene, 10)
+    assert status(scene).startswith("t = 1000, as on the map")
+    assert found(status(scene))[0] == memagg.find_clusters(tiles[pair], min_points=14).count
+    x = np.reshape(scene.evaluate("map => [...map.swarms[0].x]"), (-1, 2))
+    assert np.abs(x - tiles[pair]).max() < 1e-5
+    press(scene, "Play")
+    wait(scene, 0.2)
+    assert time_of(scene) > 1000
+
+
+def test_another_run_is_told_from_the_tiles(show, phase_map, runs):
+    scene = show(phase_map, query="?layers=1&steepness=2", reduced_motion="reduce")
+    counts = runs[1, 2].clusters
+    note = scene.locator(".stored")
+    expect(note).to_contain_text("This is the tile's run")
+    expect(note).to_contain_text(f"{len(counts)} of them had from {counts.min()} to {counts.max()} clusters")
+    start = picture(scene.locator(".running"))
+    press(scene, "Another run")
+    expect(note).to_contain_text("This is another run")
+    assert picture(scene.locator(".running")) != start
+
+
+def test_a_map_of_ones_own_end_states_claims_neither_their_time_nor_their_runs(show, tiles):
+    scene = show(explorers.phase_map({pair: tiles[pair] for pair in product((1, 2), (1.5, 2))}))
+    wait(scene, 1)
+    assert time_of(scene) > 0 and "1000" not in scene.inner_text()
+    expect(scene.locator(".stored")).to_contain_text("This is another, and runs differ")
+
+
+@pytest.mark.parametrize("motion", ["reduce", "no-preference"])
+def test_a_slider_keeps_the_readers_pause_and_wakes_a_finished_run_if_motion_is_allowed(
+    show, phase_map, motion
+):
+    scene = show(phase_map, reduced_motion=motion)
+    if motion != "reduce":
+        press(scene, "Pause")
+    scene.get_by_label("layers K").press("ArrowRight")
+    wait(scene, 1)
+    assert time_of(scene) == 0
+    scene.evaluate("map => { map.swarms[0].steps = 1000 / map.swarms[0].dt; }")
+    scene.get_by_label("layers K").press("ArrowRight")
+    wait(scene, 1)
+    assert (time_of(scene) == 0) == (motion == "reduce")
+
+
+@pytest.mark.parametrize("screen", [{"viewport": {"width": 740, "height": 450}}, PHONE])
+def test_the_chosen_tile_and_its_crowd_share_the_screen(show, phase_map, screen):
+    scene = show(phase_map, reduced_motion="reduce", **screen)
+    before = picture(scene)
+    scene.locator(".poster").click(position=tile_on_screen(scene, 3, 3))
+    for part in ".chosen", ".running canvas", ".status":
+        expect(scene.locator(part)).to_be_in_viewport(ratio=0.99)
+    assert picture(scene) == before
+    expect(scene.locator(".chosen")).to_have_css("background-color", "rgba(0, 0, 0, 0)")
 
 
 def test_a_tile_is_centred_on_its_cluster_and_lists_the_members_first():
@@ -129,43 +216,6 @@ def test_a_tile_is_centred_on_its_cluster_and_lists_the_members_first():
 def test_the_map_refuses_what_it_cannot_draw(pairs, agents, complaint):
     with pytest.raises(ValueError, match=complaint):
         explorers.phase_map(dict.fromkeys(pairs, np.full((agents, 2), 0.5)))
-
-
-def bright_stripes(scene, time):
-    """How many stretches of the kymograph's row are shaded as a density above about 3."""
-    row = scene.locator(".record").evaluate(
-        "(canvas, time) => [...canvas.getContext('2d').getImageData(0, time, 200, 1).data]", time
-    )
-    is_bright = np.convolve(np.tile(np.array(row[::4]) > 210, 3), np.ones(5), "same")[200:400] > 0
-    return (is_bright & ~np.roll(is_bright, 1)).sum()
-
-
-def test_the_kymograph_shows_a_birth_within_ten_seconds_and_stripes_without_memory(show):
-    scene = show(explorers.kymograph())
-    wait(scene, 6)
-    assert found(status(scene))[0] == bright_stripes(scene, 200) == 1
-    assert bright_stripes(scene, 20) == 0
-    scene.get_by_label("layers K").press("Home")
-    wait(scene, 1)
-    assert time_of(scene) <= 40 and bright_stripes(scene, 35) == found(status(scene))[0] >= 3
-
-
-def test_the_kymograph_stops_at_the_papers_end_and_play_starts_it_again(show):
-    scene = show(explorers.kymograph(2))
-    wait(scene, 20)
-    assert time_of(scene) == 1000
-    press(scene, "Play")
-    wait(scene, 1)
-    assert 0 < time_of(scene) <= 40
-
-
-def test_under_reduced_motion_the_kymograph_is_a_still_picture_for_each_choice(show):
-    scene = show(explorers.kymograph(), reduced_motion="reduce", **PHONE)
-    assert bright_stripes(scene, 290) == 1
-    scene.get_by_label("layers K").press("End")
-    wait(scene, 1)
-    assert status(scene) == "t = 300: no cluster" and bright_stripes(scene, 290) == 0
-    assert scene.page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
 def test_a_click_on_a_tile_starts_its_crowd_even_under_reduced_motion(show, phase_map, tiles):
@@ -204,6 +254,7 @@ def test_the_arrow_keys_walk_over_the_map_and_stop_at_its_edge(show, phase_map):
 def test_eight_layers_gather_in_the_wide_box_within_ten_seconds_and_not_in_the_papers(show, phase_map):
     scene = show(phase_map, query="?layers=8&steepness=2&side=7")
     assert choice(scene) == [8, 2, 1]
+    expect(scene.locator(".refused")).to_contain_text("side=7 is not used")
     wait(scene, 10)
     assert found(status(scene))[1] < 10
     press(scene, "Eight layers, wide box")
