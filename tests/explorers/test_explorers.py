@@ -24,6 +24,7 @@ def dbscan():
 GALLERY = [explorers.kernel, explorers.same_length, explorers.pde, explorers.gain, dbscan]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", [*GALLERY, lambda: snapshots(1), lambda: snapshots(2)])
 def test_each_slider_redraws(make):
     *sliders, view = make().widget.children
@@ -79,6 +80,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CHANGES)
 def test_each_playground_control_reaches_the_run(playground, name):
     assert playground.controls.keys() == CHANGES.keys()
@@ -114,6 +116,7 @@ def test_an_impossible_setting_shows_a_message_and_keeps_the_run(playground, nam
     assert np.array_equal(playground.wait().positions, run.positions) and playground.message.value == ""
 
 
+@pytest.mark.slow
 def test_no_setting_of_the_users_changes_a_picture():
     odd = {"savefig.bbox": "tight", "savefig.dpi": 33, "savefig.transparent": True, "text.usetex": True}
     plain = explorers.kernel().widget.children[-1].value

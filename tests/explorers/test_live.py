@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import memagg
+from companion import data
 from memagg import Exponential, Model, explorers
 from memagg.particles import reference
 from memagg.torus import separation
@@ -21,6 +22,7 @@ def script(browser):
     page.close()
 
 
+@pytest.mark.filterwarnings("ignore:dt = 0.1 is too coarse")  # both sides take that step
 @pytest.mark.parametrize(
     "layers, dim, radius, alpha",
     [(0, 1, 0.025, 1), (3, 1, 0.15, 2), (0, 2, 0.05, 1), (1, 2, 0.05, 1), (8, 2, 0.1, 0.8)],
@@ -68,7 +70,7 @@ def test_no_seeds_stream_is_a_shift_of_anothers(script):
 
 
 @pytest.mark.parametrize("layers, dim", [(0, 2), (1, 2), (2, 2), (4, 2), (8, 2), (3, 1)])
-def test_its_statistics_agree_with_the_stored_protocol(script, root, layers, dim):
+def test_its_statistics_agree_with_the_stored_protocol(script, layers, dim):
     least = {1: 40, 2: 14}[dim]
     ends = script(
         """return Array.from({length: 16}, (_, seed) => {
@@ -79,8 +81,7 @@ def test_its_statistics_agree_with_the_stored_protocol(script, root, layers, dim
         {"layers": layers, "dim": dim, "radius": 0.025 * dim},
     )
     found = [memagg.find_clusters(np.reshape(x, (-1, dim)), min_points=least) for x in ends]
-    stored = memagg.load_sweep(root / f"book/data/paper-{dim}d").history()
-    stored = stored[(stored.layers == layers) & (stored.time == 50) & (stored.min_points == least)]
+    stored = data.history(dim, least).query("layers == @layers and time == 50")
     for ours, theirs in (
         ([f.count for f in found], stored.clusters),
         ([f.outliers for f in found], stored.outliers),
