@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -58,3 +59,15 @@ def test_sliders_start_at_the_defaults_and_show_an_error():
     with pytest.raises(AssertionError):
         layers.value = 1
     assert "too &lt;few&gt;" in view.value
+
+
+@pytest.mark.parametrize("several", [[0.5, 2], np.array([0.5, 2])])
+def test_a_number_for_each_layer_is_one_position_of_a_slider(several):
+    calls = []
+
+    def draw(figure, alpha=several):
+        calls.append(alpha)
+
+    slider, *_ = widgets.sliders(draw, "A picture", alpha=[3, 1]).widget.children
+    slider.index = 1
+    assert calls == [(0.5, 2), 1]
