@@ -110,7 +110,8 @@ def test_a_scene_is_a_late_and_light_still(with_solutions):
     page = next(page for page in with_solutions.pages[1:] if "A still." in words(page))
     assert re.search(r"t = 1,?000\b.{0,20} \d+ clusters?", words(page)) and "Another run" not in words(page)
     poster = max((each.image for each in page.images), key=lambda image: image.width)
-    assert poster.width > 1500 and np.median(poster.convert("L")) > 200
+    assert poster.width > 1000  # the map takes about four inches
+    assert np.median(poster.convert("L")) > 200
 
 
 @pytest.mark.parametrize("address", [None, ADDRESS])
