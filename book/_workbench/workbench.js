@@ -33,6 +33,15 @@ const LAYOUT = `<div class="foreign" hidden><span>${FOREIGN}</span>
     <button type="button" name="link">Copy link</button>
     <button type="button" name="download">Download</button></div>`;
 
+/**
+ * The line at which a rule begins: its first setting, or else its step.
+ * @param {string} code
+ */
+function ruleLine(code) {
+  const rule = code.match(/^(?:\w+ = .*\n+)*def step\(/m);
+  return code.slice(0, rule?.index ?? 0).split("\n").length;
+}
+
 class Workbench extends Panel {
   /** The text that Reset brings back, and the name under which edits to it are saved. */
   program = { name: "", code: "" };
@@ -64,6 +73,9 @@ class Workbench extends Panel {
     const redraw = () => this.redraw();
     new ResizeObserver(redraw).observe(this.find(".stage"));
     new MutationObserver(redraw).observe(document.documentElement, { attributeFilter: ["data-theme"] });
+    new IntersectionObserver((entries) => {
+      this.classList.toggle("in-sight", entries.at(-1)?.isIntersecting); // "Back to top" would cover buttons
+    }).observe(this);
     this.openOwn();
   }
 
@@ -84,7 +96,7 @@ class Workbench extends Panel {
     this.clear();
     this.listFunctions();
     if (editor.code !== program.code) this.tell("This is the code as you last edited it.");
-    if ("rule" in this.dataset) editor.scrollTo(editor.functions().get("step") ?? 1);
+    if ("rule" in this.dataset) editor.scrollTo(ruleLine(editor.code));
   }
 
   openOwn() {

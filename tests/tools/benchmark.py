@@ -266,7 +266,7 @@ def main():
     print("\nGrowth of the time per agent:", growth(results["scaling"]).to_string(), sep="\n")
     print(f"\nSeconds to a first run: {results['start']}")
     if out:
-        out.write_text(json.dumps(results, indent=1) + "\n")
+        out.write_text(json.dumps(results, indent=1) + "\n", "utf-8")
 
 
 if __name__ == "__main__":

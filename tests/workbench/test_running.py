@@ -189,6 +189,7 @@ def test_over_http_a_rule_is_one_click_away_and_cannot_reach_the_site(browser, s
 
         page.locator("#two-kinds").get_by_role("button", name="Run this rule").click()
         kinds = page.locator("#two-kinds memagg-workbench")
+        expect(kinds.get_by_text("stranger = 0")).to_be_in_viewport()
         wait_for(kinds, "bench.picture.frame?.time > 0")
         assert kinds.evaluate("bench => [...new Set(bench.picture.frame.kinds)]") == [0, 1]
 
