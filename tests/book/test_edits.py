@@ -20,6 +20,7 @@ NOTICE = "This no longer holds"
 PARAMETERS = [
     ("kernel", dict(K=0)),
     ("kernel", dict(K=8, alpha=0.5, ratio=0.5)),
+    ("kernel", dict(alpha=[1, 0.5, 2])),
     ("memory-length", dict(K=0, alpha=0.25)),
     ("mean-field", dict(K=0, R=0.2)),
     ("steady-states", dict(K=0, R=0.4, N=300)),

@@ -10,11 +10,8 @@ An edit names its place, so that it survives a rewording of the code around it:
 """
 
 import ast
-import dis
-from collections import namedtuple
-from types import CodeType
 
-Names = namedtuple("Names", "sets reads looks_up")
+from names import needs_and_sets
 
 
 def _places(node, within=None):
@@ -58,27 +55,6 @@ def edit(cells, place, code):
     raise LookupError(f"none of these cells has a {place}; mend the test's edit to fit the chapter")
 
 
-def _globals(code):
-    """The global names that the functions inside this code look up."""
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            steps = dis.get_instructions(inner)
-            yield from (step.argval for step in steps if step.opname in ("LOAD_GLOBAL", "LOAD_NAME"))
-            yield from _globals(inner)
-
-
-def _names(source):
-    """The names that a cell sets, that it takes from earlier cells, and that its functions look up."""
-    code = compile(source, "cell", "exec")
-    sets, reads, looks_up = set(), set(), set(_globals(code))
-    for step in dis.get_instructions(code):
-        if step.opname == "STORE_NAME":
-            sets.add(step.argval)
-        elif step.opname == "LOAD_NAME" and step.argval not in sets:
-            reads.add(step.argval)
-    return Names(sets, reads | (looks_up - sets), looks_up)
-
-
 def affected(before, after):
     """Given the cells' sources before and after an edit, the numbers of those that must run to test it.
 
@@ -86,17 +62,12 @@ def affected(before, after):
     them needs. The others would compute what they do under nbval. Only names are followed, so this misses
     a cell that just changes an object in place, as by drawing from a shared generator.
     """
-    names = list(map(_names, after))
-    origin, needs, changed = {}, [], set()
-    for number, cell in enumerate(names):
-        used, pending = set(), set(cell.reads)
-        while pending:
-            name = pending.pop()
-            if name in origin and origin[name] not in used:
-                used.add(origin[name])
-                pending |= names[origin[name]].looks_up  # a function sees the globals of its call
-        if before[number] != after[number] or used & changed:
+    functions, origin, needs, changed = {}, {}, [], set()
+    for number, source in enumerate(after):
+        reads, sets = needs_and_sets(source, functions)
+        used = {origin[name] for name in reads if name in origin}
+        if source != before[number] or used & changed:
             changed.add(number)
         needs.append(used.union(*(needs[each] for each in used)))
-        origin |= dict.fromkeys(cell.sets, number)
+        origin |= dict.fromkeys(sets, number)
     return sorted(changed.union(*(needs[each] for each in changed)))
