@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pages import SHOW, watched_pages
 from PIL import Image
+from pypdf import PdfReader
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +41,8 @@ def test_only_an_opened_solution_is_printed_and_with_its_code(kernel):
     with on_paper(kernel):
         assert shown(solutions) == shown(texts) == shown(code) == [1]
     assert (shown(texts), shown(code)) == ([1], [])
+    printed = "".join(page.extract_text() for page in PdfReader(io.BytesIO(kernel.pdf())).pages)
+    assert "factor = error(100)" in printed and printed.count("with check(") == 1
 
 
 def test_the_dark_theme_prints_black_on_white(kernel):
