@@ -82,7 +82,8 @@ def _point_button(app: Any, page: str, template: str, context: dict[str, Any], t
     for group in context.get("header_buttons", []):
         if group.get("label") == "download-buttons":
             group["tooltip"] = "Download"
-            group["buttons"] = [archive, *(each for each in group["buttons"] if each["type"] != "link")]
+            printing = [each for each in group["buttons"] if each["type"] != "link"]
+            group["buttons"] = [archive, *(each | {"text": "This page (.pdf)"} for each in printing)]
 
 
 def setup(app: Any) -> dict[str, Any]:
