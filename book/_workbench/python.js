@@ -64,12 +64,12 @@ export class Python {
 
   constructor() {
     this.worker = new Worker(`data:text/javascript,${encodeURIComponent(WORKER)}`, { type: "module" });
-    this.worker.onerror = () => this.end();
+    this.worker.onerror = ({ message }) => this.end(message);
     // The reader's code can post messages too, so none is trusted to be more than text or numbers.
     this.worker.onmessage = ({ data }) => {
       if (typeof data?.printed === "string") this.onPrint(data.printed);
       else if (data?.reply) this.#answer?.(data.reply);
-      else this.end();
+      else this.end(data?.crash);
     };
     /** @type {Promise<Problem | undefined>} */
     this.ready = this.#start();
@@ -78,9 +78,9 @@ export class Python {
   async #start() {
     const files = await loadFiles((share) => this.onProgress(share)).catch(() => this.end());
     if (!files) return { problem: NO_FILES };
-    await this.#ask({ files, driver: DRIVER });
+    const { reason } = await this.#ask({ files, driver: DRIVER });
     this.started = this.alive;
-    return this.alive ? undefined : { problem: NO_START };
+    return this.alive ? undefined : { problem: `${NO_START} ${reason ?? ""}` };
   }
 
   /** @param {object} message */
@@ -112,9 +112,10 @@ export class Python {
     clearTimeout(timer);
   }
 
-  end() {
+  /** @param {unknown} [reason] the browser's own words */
+  end(reason) {
     this.alive = false;
     this.worker.terminate();
-    this.#answer?.({ problem: CRASHED });
+    this.#answer?.({ problem: CRASHED, reason });
   }
 }

@@ -12,7 +12,8 @@ async function unpack(text) {
   const letters = atob(text);
   const packed = new Uint8Array(letters.length);
   for (let k = 0; k < packed.length; k++) packed[k] = letters.charCodeAt(k);
-  const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"));
+  // Not by way of a Blob, which WebKit cannot read in a worker that has no origin.
+  const stream = new Response(packed).body?.pipeThrough(new DecompressionStream("gzip"));
   return new Uint8Array(await new Response(stream).arrayBuffer());
 }
 
