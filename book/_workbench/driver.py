@@ -23,6 +23,8 @@ FILE = "<workbench>"
 MOST_PRINTED = 10_000  # characters in one run
 LONGEST_STRETCH = 0.05  # seconds, after which the page gets a picture and a chance to stop the run
 MOST_SHELTERS = 100
+BINS = 100  # across a kymograph, as in picture.js
+ROWS = 500  # of a kymograph, in one run
 CONTRACT = "run must yield t, x, y: the time, the positions and the layers."
 
 
@@ -118,6 +120,17 @@ def _carry_on(names: dict[str, Any], crowd: State) -> Iterator[Any]:
     return _start_run(names, **given)
 
 
+def _wrapped(x: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Positions in [0, 1). In WebAssembly this is far quicker than ``x % 1``."""
+    return np.minimum(x - np.floor(x), np.nextafter(1, 0))
+
+
+def _row(state: State) -> dict[str, Any]:
+    """One row of a kymograph."""
+    counts = np.bincount((BINS * _wrapped(state.x)).astype(int), minlength=BINS)
+    return {"time": state.t, "densities": BINS * counts / len(state.x)}
+
+
 def _number(names: dict[str, Any], name: str, below: float = math.inf) -> float | None:
     """A global variable, if it is a positive number."""
     value = names.get(name)
@@ -199,11 +212,14 @@ class Driver:
             self.began = 0.0
         first = _first_state(self.states)
         self.shape = first.x.shape
-        return self._frame(first._replace(t=self.began + first.t), done=False)
+        self.duration = _number(self.names, "t_end")
+        self.next_row = self.began
+        return self._frame(first._replace(t=self.began + first.t), [], done=False)
 
     def _advance(self, until: float) -> dict[str, Any]:
         assert self.crowd is not None
         state = self.crowd
+        rows = []
         deadline = time.perf_counter() + LONGEST_STRETCH
         for value in self.states:
             t, x, y = _as_state(value)
@@ -213,16 +229,22 @@ class Driver:
                     "Let step return x in the shape that it was given."
                 )
             state = State(self.began + t, x, y)
+            if x.ndim == 1 and state.t >= self.next_row:
+                rows.append(_row(state))
+                self.next_row += (self.duration or 0) / ROWS
             if state.t >= until or time.perf_counter() > deadline:
-                return self._frame(state, done=False)
-        return self._frame(state, done=True)
+                return self._frame(state, rows, done=False)
+        if state.x.ndim == 1:
+            rows.append(_row(state))
+        return self._frame(state, rows, done=True)
 
-    def _frame(self, state: State, done: bool) -> dict[str, Any]:
+    def _frame(self, state: State, rows: list[dict[str, Any]], done: bool) -> dict[str, Any]:
         frame = {
             "time": state.t,
-            "x": (state.x % 1 % 1).ravel(),  # the first % rounds a tiny negative number up to 1
+            "x": _wrapped(state.x).ravel(),
+            "rows": rows,
             "dim": state.x.ndim,
-            "duration": _number(self.names, "t_end"),
+            "duration": self.duration,
             "radius": _number(self.names, "R", below=0.5),
             "kinds": _kinds(self.names, len(state.x)),
             "shelters": _shelters(self.names),

@@ -7,19 +7,11 @@ import { DensityRecord, KEY_HTML, RECORD_HTML } from "../../memagg/explorers/scr
 /** @typedef {import("./python.js").Frame} Frame */
 /** @typedef {import("../../memagg/explorers/scripts/clusters.js").Crowd} Crowd */
 
-export const LOOKS = 500; // frames in one run
 const BINS = 100;
-const ROWS = 2 * LOOKS;
+const ROWS = 1000; // a fresh run fills half of them
 // Beyond these numbers of agents, the page would stop answering.
 const MOST_CLUSTERED = 2500;
 const MOST_DRAWN = 20_000;
-
-/** @param {Float64Array} x */
-function histogram(x) {
-  const densities = new Float64Array(BINS);
-  for (const position of x) densities[Math.floor(position * BINS)] += BINS / x.length;
-  return densities;
-}
 
 /**
  * A frame's first agents, in the form that the scenes' tools take.
@@ -75,7 +67,7 @@ export class Picture {
     const duration = frame.duration ?? 1;
     if (!goesOn) {
       this.clear();
-      this.rowTime = duration / LOOKS;
+      this.rowTime = (2 * duration) / ROWS;
     }
     this.span = Math.max(frame.time, 0) + duration;
     this.stage.dataset.dim = String(frame.dim);
@@ -86,10 +78,10 @@ export class Picture {
   add(frame) {
     this.frame = frame;
     this.span = Math.max(this.span, frame.time);
-    if (frame.dim !== 1) return;
-    while (frame.time > ROWS * this.rowTime) this.dropEveryOtherRow();
-    const densities = histogram(frame.x);
-    while (this.rows.length * this.rowTime < frame.time) this.rows.push(densities);
+    for (const { time, densities } of frame.rows) {
+      while (time > ROWS * this.rowTime) this.dropEveryOtherRow();
+      while (this.rows.length * this.rowTime < time) this.rows.push(densities);
+    }
   }
 
   dropEveryOtherRow() {

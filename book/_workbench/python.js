@@ -7,6 +7,7 @@ import { DRIVER, PARTS, WORKER } from "built";
  * @property {number} time
  * @property {Float64Array} x agent by agent, in [0, 1)
  * @property {number} dim
+ * @property {{time: number, densities: Float64Array}[]} rows of a kymograph, since the last frame
  * @property {number} [duration] t_end
  * @property {number} [radius]
  * @property {Int32Array} [kinds]

@@ -1,6 +1,5 @@
 // Runs a workbench's program at a pace that one can watch. The workbenches of a page share one Python,
 // so a run in one of them stops the others.
-import { LOOKS } from "./picture.js";
 import { Python } from "./python.js";
 
 /**
@@ -14,7 +13,8 @@ import { Python } from "./python.js";
  * @property {() => number} seconds that a whole run should take, at least
  */
 
-const MOST_BEHIND = 100; // milliseconds; a run that has fallen further behind does not hurry to catch up
+const SHORTEST_FRAME = 20; // milliseconds
+const LONGEST_FRAME = 100; // after a longer one, the run does not hurry to catch up
 
 /** @type {Python | undefined} */
 let python;
@@ -83,18 +83,20 @@ async function follow(watcher, code, wantsToGoOn, isWanted) {
   owner = watcher;
   watcher.began(reply, goesOn);
 
-  const duration = reply.duration ?? 0;
-  let until = reply.time;
-  let due = performance.now();
-  while (!reply.done && isWanted()) {
-    const before = reply.time;
-    if (until <= before) until = Math.max(until + duration / LOOKS, before);
-    reply = await own.call("advance", until);
+  let due = reply.time;
+  let last = performance.now();
+  while (!reply.done) {
+    const early = last + SHORTEST_FRAME - performance.now();
+    if (early > 0) await sleep(early);
+    if (!isWanted()) return;
+    const elapsed = Math.min(performance.now() - last, LONGEST_FRAME) / 1000;
+    last = performance.now();
+    const pace = (reply.duration ?? Number.POSITIVE_INFINITY) / watcher.seconds();
+    due = Math.min(due, reply.time) + pace * elapsed;
+    if (due <= reply.time) continue;
+    reply = await own.call("advance", due);
     if ("problem" in reply) return reply;
     if (isWanted()) watcher.moved(reply);
-    const share = duration ? Math.min((reply.time - before) / duration, 0.05) : 1 / LOOKS;
-    due = Math.max(due + 1000 * watcher.seconds() * share, performance.now() - MOST_BEHIND);
-    if (due > performance.now()) await sleep(due - performance.now());
   }
 }
 

@@ -44,6 +44,17 @@ def test_a_run_in_stretches_is_the_run_in_one_piece(driver):
     np.testing.assert_array_equal(frame["x"], native_end(LINE))
 
 
+def test_the_rows_of_a_kymograph_are_histograms_at_even_times(driver):
+    code = LINE.replace("t_end = 0.5", "t_end = 20")
+    frames = [driver.begin(code, False)]
+    while not frames[-1]["done"]:
+        frames.append(driver.advance(frames[-1]["time"] + 0.7))
+    rows = [row for frame in frames for row in frame["rows"]]
+    assert len(rows) > 499 and np.diff([row["time"] for row in rows]).max() < 0.051
+    expected, _ = np.histogram(native_end(code), 100, (0, 1), density=True)
+    np.testing.assert_allclose(rows[-1]["densities"], expected)
+
+
 @pytest.mark.parametrize("layers, agents", [(3, 30), (5, 40), (1, 10), (0, 30)])
 def test_an_edit_keeps_the_agents_and_layers_that_both_crowds_have(driver, layers, agents):
     finish(driver, LINE)
