@@ -61,4 +61,4 @@ def workbench():
             rounds = [[*bench.evaluate(TIMED_RUN), *native(code)] for _ in range(ROUNDS)]
             warm, in_page, steps, natively = np.median(rounds, axis=0)
             rates = {"page": round(steps / in_page), "native": round(steps / natively)}
-            yield {"chapter": chapter, **rates, "cold": round(cold, 1), "warm": round(warm, 2)}
+            yield {"chapter": chapter, **rates, "cold": round(cold, 1), "warm": round(float(warm), 2)}
