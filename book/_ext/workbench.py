@@ -43,9 +43,10 @@ def _add_workbench(node: nodes.Element, settings: dict[str, Any], page: str, cod
         button = OPENER.format("Run this rule" if "rule" in settings else "Try it in a workbench")
         content = [_raw(f"{button}<template>{start}</memagg-workbench></template>")]
     else:
-        (output,) = [each for each in node.children if "cell_output" in each["classes"]]
-        node.remove(output)
-        content = [_raw(start), output, _raw("</memagg-workbench>")]
+        outputs = [each for each in node.children if "cell_output" in each["classes"]]  # none if it failed
+        for output in outputs:
+            node.remove(output)
+        content = [_raw(start), *outputs, _raw("</memagg-workbench>")]
     holder = [_raw('<div class="workbench-holder">'), *content, _raw("</div>")]
     node.parent.insert(node.parent.index(node) + 1, holder)
 
