@@ -4,6 +4,7 @@ A program defines a generator ``run``, which yields the time, the positions and 
 of ``run`` gets the program's global variable of the same name.
 """
 
+import copy
 import inspect
 import io
 import math
@@ -54,6 +55,14 @@ class Printout(io.TextIOBase):
         return len(text)
 
 
+def _require_finite(values: NDArray[Any], name: str, t: float) -> None:
+    if not np.isfinite(values).all():
+        raise Mistake(
+            f"Some {name} are NaN or infinite at t = {t:g}. Look for a division by zero "
+            "or the root of a negative number, or take a smaller dt."
+        )
+
+
 def _as_state(value: Any) -> State:
     """What ``run`` has yielded, if the page can draw it."""
     if not isinstance(value, tuple | list) or len(value) != 3 or not isinstance(value[0], Real):
@@ -69,11 +78,7 @@ def _as_state(value: Any) -> State:
             f"The positions have the shape {x.shape}. Give them the shape (N,) on the line, "
             "or (N, 2) in the plane, with at least one agent."
         )
-    if not np.isfinite(x).all():
-        raise Mistake(
-            f"Some positions are NaN or infinite at t = {t:g}. Look for a division by zero "
-            "or the root of a negative number, or take a smaller dt."
-        )
+    _require_finite(x, "positions", t)
     return State(t, x.astype(np.float64, copy=False), value[2])
 
 
@@ -250,7 +255,10 @@ class Driver:
             "shelters": _shelters(self.names),
             "done": done,
         }
-        self.crowd = state._replace(x=state.x.copy())  # the program may change its own array in place
+        layers = copy.copy(state.y)  # the program may change its own arrays in place
+        if isinstance(layers, np.ndarray):
+            _require_finite(layers, "layers", state.t)  # or Apply would hand a NaN on to the mended code
+        self.crowd = State(state.t, state.x.copy(), layers)
         return frame
 
     def _guarded(self, work: Callable[[], dict[str, Any]]) -> dict[str, Any]:

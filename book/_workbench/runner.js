@@ -10,6 +10,7 @@ import { Python } from "./python.js";
  * @property {(frame: import("./python.js").Frame) => void} moved
  * @property {(text: string) => void} printed
  * @property {(problem?: import("./python.js").Problem) => void} ended
+ * @property {() => void} showButtons
  * @property {() => number} seconds that a whole run should take, at least
  */
 
@@ -26,10 +27,17 @@ let owner; // of the crowd that Python holds
 /** @param {number} milliseconds */
 const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
+/** Python's crowd is no longer its owner's to go on with. */
+function disown() {
+  const former = owner;
+  owner = undefined;
+  former?.showButtons();
+}
+
 function livingPython() {
   if (!python?.alive) {
     python = new Python();
-    owner = undefined;
+    disown();
   }
   return python;
 }
@@ -46,15 +54,13 @@ export async function stop() {
   current = undefined;
   watcher?.ended();
   await python?.halt();
-  if (!python?.started || python.alive) return;
-  livingPython();
-  if (!current) watcher?.ended(); // again, since its crowd has gone
+  if (python?.started) livingPython();
 }
 
 /** @param {Watcher} watcher */
 export function forget(watcher) {
   if (isRunning(watcher)) stop();
-  if (owner === watcher) owner = undefined;
+  if (owner === watcher) disown();
 }
 
 /**
@@ -73,11 +79,11 @@ async function follow(watcher, code, wantsToGoOn, isWanted) {
   if (failure || !isWanted()) return failure;
 
   const goesOn = wantsToGoOn && hasCrowd(watcher);
-  if (owner !== watcher) owner = undefined;
+  if (owner !== watcher) disown();
   let reply = await own.call("begin", code, goesOn);
   if ("problem" in reply) return reply;
   if (!isWanted()) {
-    if (!goesOn) owner = undefined; // Python's crowd is no longer the one in the picture
+    if (!goesOn) disown(); // Python's crowd is no longer the one in the picture
     return;
   }
   owner = watcher;

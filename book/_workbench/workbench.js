@@ -46,7 +46,7 @@ class Workbench extends Panel {
   /** The text that Reset brings back, and the name under which edits to it are saved. */
   program = { name: "", code: "" };
   ran = ""; // the code of the latest run
-  beforeReset = "";
+  wantsToGoOn = false;
   request = 0;
 
   build() {
@@ -95,7 +95,7 @@ class Workbench extends Panel {
     editor.open(savedEdits(program.name) ?? program.code);
     this.clear();
     this.listFunctions();
-    if (editor.code !== program.code) this.tell("This is the code as you last edited it.");
+    this.tellOfEdits();
     if ("rule" in this.dataset) editor.scrollTo(ruleLine(editor.code));
   }
 
@@ -169,20 +169,31 @@ class Workbench extends Panel {
     this.ended();
   }
 
-  reset() {
-    const { editor } = this.parts;
-    const wasEdited = editor.code !== this.program.code;
-    if (wasEdited) this.beforeReset = editor.code;
-    this.clear();
-    if (wasEdited) editor.replace(this.program.code);
-    if (!this.beforeReset) return;
+  /** The name under which Reset puts the reader's edits aside. */
+  get aside() {
+    return `${this.program.name}/before-reset`;
+  }
+
+  /** Say that the code is edited, or else offer the edits that Reset has put aside. */
+  tellOfEdits() {
     const undo = Object.assign(document.createElement("button"), { name: "undo", type: "button" });
     undo.textContent = "Bring my edits back";
-    this.tell(undo);
+    if (this.parts.editor.code !== this.program.code) this.tell("This is the code as you last edited it.");
+    else if (savedEdits(this.aside) !== null) this.tell(undo);
+  }
+
+  reset() {
+    const { editor } = this.parts;
+    this.clear();
+    if (editor.code !== this.program.code) {
+      saveEdits(this.aside, editor.code);
+      editor.replace(this.program.code);
+    }
+    this.tellOfEdits();
   }
 
   undoReset() {
-    this.parts.editor.replace(this.beforeReset);
+    this.parts.editor.replace(savedEdits(this.aside) ?? this.program.code);
     this.tell();
   }
 
@@ -216,6 +227,7 @@ class Workbench extends Panel {
   /** @param {boolean} goesOn */
   start(goesOn) {
     this.ran = this.parts.editor.code;
+    this.wantsToGoOn = goesOn;
     this.clearReplies();
     run(this, this.ran, goesOn);
     this.showButtons();
@@ -257,6 +269,8 @@ class Workbench extends Panel {
    */
   began(frame, goesOn) {
     this.find("progress").hidden = true;
+    const isLost = this.wantsToGoOn && !goesOn && this.parts.picture.frame;
+    if (isLost) this.tell("Python no longer held that crowd, so this run starts afresh.");
     this.parts.picture.begin(frame, goesOn);
     this.showButtons();
     this.redraw();
@@ -301,6 +315,7 @@ for (const button of document.querySelectorAll("button.workbench-opener")) {
     bench.scrollIntoView({ block: "nearest" });
     bench.field("run").focus({ preventScroll: true });
     bench.start(false);
+    bench.tellOfEdits();
   });
 }
 

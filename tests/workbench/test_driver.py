@@ -78,6 +78,8 @@ def test_the_crowd_outlasts_an_edit_that_fails(driver):
     end = finish(driver, LINE)["x"]
     for bad in "def (", with_line("x[:] = np.nan"):
         assert "problem" in finish(driver, bad, go_on=True)
+    driver.begin(with_line("y[-1] = np.nan"), True)
+    assert "layers are NaN" in driver.advance(0)["problem"]
     np.testing.assert_array_equal(driver.begin(LINE, True)["x"], end)
 
 

@@ -49,6 +49,7 @@ def test_edits_survive_a_reload_and_a_reset_can_be_undone(open_bench):
     bench.page.reload()
     assert code_in(bench) == MINE
     click(bench, "Reset")
+    bench.page.reload()
     assert code_in(bench) == program("one-dimension")
     click(bench, "Bring my edits back")
     bench.page.reload()
@@ -82,8 +83,12 @@ def test_a_link_is_marked_waits_for_run_and_leaves_saved_edits_alone(open_bench)
     bench.page.reload()
     expect(bench.get_by_text("Someone else's code")).to_be_visible()
     assert code_in(bench) == "theirs, edited"
+    click(bench, "Reset")
     click(bench, "Back to my code")
     assert code_in(bench) == MINE and "#" not in bench.page.url
+    click(bench, "Reset")
+    click(bench, "Bring my edits back")
+    assert code_in(bench) == MINE
 
 
 def test_a_bad_link_is_refused_and_nothing_is_lost(open_bench):

@@ -196,6 +196,9 @@ def test_over_http_a_rule_is_one_click_away_and_cannot_reach_the_site(browser, s
         click(bench, "Run")
         wait_for(bench, "bench.picture.frame?.shelters.length === 2")
         expect(kinds).not_to_contain_class("running")
+        expect(kinds).not_to_contain_class("has-crowd")
+        click(kinds, "Apply")
+        expect(kinds.get_by_role("status")).to_contain_text("starts afresh", timeout=PATIENCE)
 
         run(bench, SNOOP)
         assert bench.locator(".printed").text_content() == "null False False\nno database\n"
