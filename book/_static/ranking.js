@@ -39,7 +39,12 @@
     const listed = new Set(objects.map(([page]) => page));
     const prose = results.filter(([page]) => !listed.has(page));
     const sectionsFirst = [...prose.filter(([, , anchor]) => anchor), ...prose];
-    const pages = onePerPage(sectionsFirst, query).sort((a, b) => relevance(b, stems) - relevance(a, stems));
+    // The weights know only single words, so a heading with the whole of a phrase goes before them.
+    const hasPhrase = (/** @type {Result} */ [, title]) =>
+      Number(stems.size > 1 && title.toLowerCase().includes(query));
+    const pages = onePerPage(sectionsFirst, query).sort(
+      (a, b) => hasPhrase(b) - hasPhrase(a) || relevance(b, stems) - relevance(a, stems),
+    );
     const named = objects.filter(([, name]) => `.${name.toLowerCase()}`.endsWith(`.${query}`));
     const others = objects.filter((result) => !named.includes(result));
     // "find_clusters" asks for the function. "DBSCAN" asks for the chapter, though a function has that name.
