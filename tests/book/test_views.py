@@ -101,14 +101,16 @@ def test_the_book_has_each_solution_with_its_code_and_no_check(with_solutions, b
     page = BeautifulSoup((built / "two-dimensions.html").read_text("utf-8"), "html.parser")
     text = whole_text(with_solutions)
     assert "A <part>" in words(with_solutions.pages[0])
-    assert text.count("Solution") == [each.text for each in page.select(".sd-summary-text")].count("Solution")
+    titles = len(re.findall("(?<!# )Solution", text))  # a solution's code begins with that word too
+    assert titles == [each.text for each in page.select(".sd-summary-text")].count("Solution")
     in_solutions = sum(each.text.count("with check(") for each in page.select(".tag_solution"))
     assert text.count("with check(") == in_solutions > 0
 
 
 def test_a_scene_is_a_late_and_light_still(with_solutions):
     page = next(page for page in with_solutions.pages[1:] if "A still." in words(page))
-    assert re.search(r"t = 1,?000\b.{0,20} \d+ clusters?", words(page)) and "Another run" not in words(page)
+    assert re.search(r"t = 1,?000\b.{0,20} \d+ clusters?", words(page))
+    assert "Full screen" not in words(page) and words(page).count("Another run") == 1  # the text names it
     poster = max((each.image for each in page.images), key=lambda image: image.width)
     assert poster.width > 1000  # the map takes about four inches
     assert np.median(poster.convert("L")) > 200
