@@ -5,6 +5,7 @@ import inspect
 import numpy as np
 import programs
 from notebooks import read
+from workbench import start_tag
 
 PATIENCE = 120_000  # milliseconds; Python takes seconds to start, and far longer on a busy machine
 
@@ -12,6 +13,15 @@ PATIENCE = 120_000  # milliseconds; Python takes seconds to start, and far longe
 def program(chapter, changes=""):
     """A chapter's program, with other definitions."""
     return programs.vary(programs.gather(read(chapter).cells), changes)
+
+
+def bare_page(folder, chapter):
+    """A page that has only a chapter's workbench, with the scripts in a folder."""
+    address = folder.as_uri()
+    style = f'<link rel="stylesheet" href="{address}/workbench.css">'
+    script = f'<script defer src="{address}/workbench.js"></script>'
+    start = start_tag(chapter, program(chapter), ["samples"] if chapter == "mean-field" else [])
+    return f'<!DOCTYPE html><meta charset="utf-8">{style}{script}{start}</memagg-workbench>'
 
 
 def native_run(code):

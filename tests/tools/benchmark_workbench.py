@@ -6,14 +6,14 @@ import tempfile
 import time
 from pathlib import Path
 
+import llvmlite.binding
 import numpy as np
 from playwright.sync_api import sync_playwright
 
 sys.path.append(str(Path(__file__).parents[2] / "book/_ext"))
 
 import runtime  # noqa: E402
-from benches import native_run, program, type_in  # noqa: E402
-from workbench import start_tag  # noqa: E402
+from benches import bare_page, native_run, program  # noqa: E402
 
 CHAPTERS = "one-dimension", "two-dimensions", "mean-field"
 ROUNDS = 3
@@ -44,21 +44,16 @@ def workbench():
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         folder = Path(scratch, "site")
         runtime.install(runtime.fetch(), folder)
-        assets = '<link rel="stylesheet" href="workbench.css"><script defer src="workbench.js"></script>'
-        page = f'<!DOCTYPE html><meta charset="utf-8">{assets}{start_tag("bench", "")}</memagg-workbench>'
-        (folder / "index.html").write_text(page, "utf-8")
         tab = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         for chapter in CHAPTERS:
+            (folder / "index.html").write_text(bare_page(folder, chapter), "utf-8")
             tab.goto((folder / "index.html").as_uri())
             bench = tab.locator("memagg-workbench")
-            bench.evaluate(
-                "(bench, samples) => { bench.picture.ofSamples = samples; }", chapter == "mean-field"
-            )
             bench.get_by_label("Pace").select_option(label="Full speed")
             code = program(chapter)
-            type_in(bench, code)
             cold, _ = bench.evaluate(TIMED_RUN)
             rounds = [[*bench.evaluate(TIMED_RUN), *native(code)] for _ in range(ROUNDS)]
             warm, in_page, steps, natively = np.median(rounds, axis=0)
             rates = {"page": round(steps / in_page), "native": round(steps / natively)}
-            yield {"chapter": chapter, **rates, "cold": round(cold, 1), "warm": round(float(warm), 2)}
+            waits = {"cold": round(cold, 1), "warm": round(float(warm), 2)}
+            yield {"chapter": chapter, **rates, **waits, "processor": llvmlite.binding.get_host_cpu_name()}

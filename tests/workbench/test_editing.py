@@ -6,7 +6,7 @@ import json
 import random
 
 import pytest
-from benches import click, code_in, program, type_in
+from benches import bare_page, click, code_in, program, type_in
 from playwright.sync_api import expect
 from scenes import PHONE
 
@@ -20,9 +20,14 @@ def link(content, version=1):
 
 
 @pytest.fixture
-def open_bench(open_page, site):
-    def open_bench(chapter="one-dimension", fragment="", **options):
-        page = open_page(site / f"book/{chapter}.html", fragment, reduced_motion="reduce", **options)
+def open_bench(open_page, site, tmp_path):
+    """Opens a chapter's workbench. By default, that of "One dimension" on a bare page, for speed."""
+    alone = tmp_path / "alone.html"
+    alone.write_text(bare_page(site / "_static/workbench", "one-dimension"), "utf-8")
+
+    def open_bench(chapter=None, fragment="", **options):
+        path = site / f"book/{chapter}.html" if chapter else alone
+        page = open_page(path, fragment, reduced_motion="reduce", **options)
         return page.locator("memagg-workbench").first
 
     return open_bench
@@ -57,7 +62,7 @@ def test_edits_survive_a_reload_and_a_reset_can_be_undone(open_bench):
 
 
 def test_the_keyboard_types_a_slash_and_can_leave_the_editor(open_bench):
-    bench = open_bench()
+    bench = open_bench("rules")
     type_in(bench, "a")
     bench.page.keyboard.type(" / b")
     assert code_in(bench) == "a / b"
@@ -119,7 +124,7 @@ def test_code_that_no_link_can_hold_is_refused_at_the_sender(open_bench):
 
 def test_version_1_of_the_link_and_of_the_saved_edits_opens(open_bench, root):
     stored = json.loads((root / "tests/fixtures/workbench-v1.json").read_bytes())
-    bench = open_bench(fragment=stored["link"]["fragment"])
+    bench = open_bench("one-dimension", stored["link"]["fragment"])
     expect(bench.get_by_text("Someone else's code")).to_be_visible()
     assert code_in(bench) == stored["link"]["code"]
     bench.page.evaluate("saved => localStorage.setItem(saved.key, saved.code)", stored["edits"])
@@ -129,7 +134,7 @@ def test_version_1_of_the_link_and_of_the_saved_edits_opens(open_bench, root):
 
 @pytest.mark.parametrize("width, height", [(1280, 720), (1920, 1080)])
 def test_the_full_screen_holds_picture_status_and_controls(open_bench, width, height):
-    bench = open_bench(viewport={"width": width, "height": height})
+    bench = open_bench("rules", viewport={"width": width, "height": height})
     click(bench, "Full screen")
     for part in ".stage", ".status", ".drive .buttons", ".editor", ".extras":
         expect(bench.locator(part)).to_be_in_viewport(ratio=0.99)
@@ -137,7 +142,7 @@ def test_the_full_screen_holds_picture_status_and_controls(open_bench, width, he
 
 
 def test_paper_has_the_still_picture_and_no_editor(open_bench):
-    bench = open_bench()
+    bench = open_bench("two-dimensions")
     bench.page.emulate_media(media="print")
     expect(bench.locator(".on-paper img")).to_be_visible()
     expect(bench.locator(".editor")).to_be_hidden()
