@@ -42,14 +42,16 @@ class Chapter:
         return cls(name, body)
 
     def drop_answers(self) -> None:
-        remove(self.body, ".tag_solution")
+        remove(self.body, ".tag_solution, .tag_hide-output > details")  # a folded picture is an answer too
         for fold in self.body.select("details.sd-dropdown"):
             if fold.select("summary")[0].get_text().strip() in ANSWERS:
                 fold.extract()
 
     def unfold(self) -> None:
-        """Open the dropdowns and the solutions' code. The checks and the figures' code are left out."""
-        for fold in self.body.select("details.sd-dropdown, .tag_solution > details"):
+        """Open dropdowns, folded pictures and the solutions' code. Checks and figures' code are left out."""
+        for fold in self.body.select(
+            "details.sd-dropdown, .tag_solution > details, .tag_hide-output > details"
+        ):
             fold["open"] = ""
         remove(self.body, "details:not([open])")
 

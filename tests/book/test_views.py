@@ -179,3 +179,13 @@ def test_publishing_links_to_the_pdf_and_the_figures_once_they_are_all_there(bui
         publish.publish(tmp_path)
         _, *added = BeautifulSoup(page.read_text("utf-8"), "html.parser").select("a")
         assert [(page.parent / link["href"]).read_text("utf-8") for link in added] == [names[0], *names]
+
+
+@pytest.mark.parametrize("with_answers", [True, False])
+def test_a_rules_folded_picture_is_printed_only_with_the_answers(built, with_answers):
+    chapter = Chapter.read(built.parent, "rules")
+    if not with_answers:
+        chapter.drop_answers()
+    chapter.unfold()
+    rules = chapter.body.select(".tag_hide-output")
+    assert rules and all(bool(rule.select("details[open] img")) == with_answers for rule in rules)
