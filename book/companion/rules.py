@@ -50,6 +50,7 @@ def watch(
             ax.add_patch(Circle((across, up), size, fill=False, color=GREY, ls="--"))
         ax.set(xlim=(0, 1), ylim=(0, 1), aspect=1, xticks=[], yticks=[], xlabel="", ylabel="")
         ax.set_title(f"$t={t:g}$")
+        ax.spines[:].set_visible(True)
     plt.show()
 
 
