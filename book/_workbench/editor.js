@@ -91,7 +91,12 @@ export class Editor {
     const line = doc.line(Math.max(1, Math.min(number - above, doc.lines)));
     view.requestMeasure({
       read: () => view.lineBlockAt(line.from).top,
-      write: (top) => view.scrollDOM.scrollTo(0, top),
+      write: (top) => {
+        view.scrollDOM.scrollTo(0, top);
+        // CodeMirror draws only the lines in view, and may miss this scroll just after it was made.
+        // Any further request makes it look again.
+        view.requestMeasure({ read: () => {} });
+      },
     });
   }
 

@@ -312,7 +312,8 @@ for (const button of document.querySelectorAll("button.workbench-opener")) {
     const template = /** @type {HTMLTemplateElement} */ (button.nextElementSibling);
     const bench = /** @type {Workbench} */ (template.content.firstElementChild);
     button.replaceWith(bench);
-    bench.scrollIntoView({ block: "nearest" });
+    // At once: an editor that scrolls to its rule while out of sight may leave those lines undrawn.
+    bench.scrollIntoView({ block: "nearest", behavior: "instant" });
     bench.field("run").focus({ preventScroll: true });
     bench.start(false);
     bench.tellOfEdits();
