@@ -1,11 +1,9 @@
 """The built site's search."""
 
-import functools
-import http.server
 import re
-import threading
 
 import pytest
+from pages import serving
 from playwright.sync_api import expect
 
 SEARCH = """words => {
@@ -19,11 +17,8 @@ RANKING = """words => Search._performSearch(...Search._parseQuery(words)).revers
 @pytest.fixture(scope="module")
 def served(built):
     """The site's address on loopback. A search fetches its excerpts, which a browser refuses for files."""
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=built.parent)
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
+    with serving(built.parent) as address:
+        yield address
 
 
 @pytest.mark.parametrize("word, quoted", [("Ito", "Itô"), ("kernel", "kernel"), ("velocity", "velocity")])

@@ -1,6 +1,9 @@
-"""Opens the built pages as a reader with no network would."""
+"""Opens the built pages as a reader with no network would, from files or from a server on loopback."""
 
+import threading
 from contextlib import ExitStack, contextmanager
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 from notebooks import BOOK
 
@@ -29,3 +32,13 @@ def watched_pages(browser):
         yield open_page
         seen = list(problems)
     assert not seen
+
+
+@contextmanager
+def serving(folder):
+    """Gives the address at which a folder is served."""
+    handler = partial(SimpleHTTPRequestHandler, directory=folder)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()

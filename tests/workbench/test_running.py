@@ -3,9 +3,6 @@
 import os
 import subprocess
 import sys
-import threading
-from functools import partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pytest
@@ -21,6 +18,7 @@ from benches import (
     wait_for,
     wait_for_end,
 )
+from pages import serving, watched_pages
 from playwright.sync_api import expect
 
 import memagg
@@ -32,18 +30,10 @@ LONG = program("one-dimension", "N = 50\nt_end = 10_000")
 @pytest.fixture(scope="module")
 def bench(browser, site):
     """The workbench of "One dimension", opened from a file with the network blocked."""
-    context = browser.new_context(offline=True, reduced_motion="reduce")
-    context.set_default_timeout(PATIENCE)
-    page = context.new_page()
-    problems = []
-    page.on("pageerror", lambda error: problems.append(str(error)))
-    page.on(
-        "request", lambda request: request.url.startswith(("file:", "data:")) or problems.append(request.url)
-    )
-    page.goto((site / "book/one-dimension.html").as_uri())
-    yield page.locator("memagg-workbench").first
-    context.close()
-    assert not problems
+    with watched_pages(browser) as open_page:
+        page = open_page(site / "book/one-dimension.html", reduced_motion="reduce")
+        page.set_default_timeout(PATIENCE)
+        yield page.locator("memagg-workbench").first
 
 
 def status(bench):
@@ -147,18 +137,11 @@ def test_a_download_computes_the_pages_run(bench, tmp_path):
     np.testing.assert_allclose(np.load(tmp_path / "end.npy"), positions(bench), atol=1e-9, rtol=0)
 
 
-class Quiet(SimpleHTTPRequestHandler):
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture
 def served(site):
     """The address of the site, under a sub-path."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Quiet, directory=site.parents[1])) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}/_build/html/"
-        server.shutdown()
+    with serving(site.parents[1]) as address:
+        yield f"{address}/_build/html/"
 
 
 SNOOP = """
